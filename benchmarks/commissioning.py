@@ -19,19 +19,20 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from leubench.campaign._bench import Bench
-from leubench.campaign._controls import Controls
-from leubench.campaign._plan import make_plan, parse_parts, start_of
-from leubench.campaign._runner import execute
-from leubench.campaign._steps import Run
-from leubench.project._load import load_project
-from leubench.project._model import Project
-from leubench.record._record import new_record
-from leubench.rig import LampPattern, LeuTable
-from leubench.rig._file import parse_rig
-from leubench.rig._rig import Rig
+from leubench.project import Project, load_project
+from leubench.rig import LampPattern, LeuTable, Rig, parse_rig
 from leubench.telegram import UserData
-from leubench_stubs._virtual import VirtualRig
+from leubench.verification import (
+    Bench,
+    Controls,
+    Run,
+    execute,
+    make_plan,
+    new_record,
+    parse_parts,
+    start_of,
+)
+from leubench_stubs import VirtualRig
 
 Harness = Callable[[frozenset[str]], frozenset[str]]
 KINDS = (

@@ -12,19 +12,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from leubench._fixtures import fixture
-from leubench.campaign._controls import Controls
-from leubench.campaign._moves import Recipe
-from leubench.campaign._runner import safely
-from leubench.campaign._soak import Soak
-from leubench.campaign._soak_run import SoakRun, SoakStart, Tally
-from leubench.campaign._steps import End, now
-from leubench.project._load import load_project
-from leubench.record._record import read_record
-from leubench.record._soak_record import FILE_NAME, new_soak_record
-from leubench.rig._file import parse_rig
-from leubench.rig._rig import Rig
-from leubench_stubs._virtual import VirtualRig
+from leubench.base import fixture
+from leubench.evidence import now
+from leubench.lab import FILE_NAME, Recipe, Soak, SoakRun, SoakStart, Tally, new_soak_record
+from leubench.project import load_project
+from leubench.rig import Rig, parse_rig
+from leubench.verification import Controls, End, read_record, safely
+from leubench_stubs import VirtualRig
 
 
 def pytest_seconds(folder: Path, *arguments: str) -> float:

@@ -16,9 +16,8 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from leubench._fixtures import fixture
-from leubench._yaml import load_yaml
-from leubench.project._load import load_project
+from leubench.base import fixture, load_yaml
+from leubench.project import load_project
 
 DEMO = load_yaml(fixture("demo/station.yaml")).data
 LENGTH_M, BATCH = 3800, 100

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from leubench._fixtures import fixture
-from leubench.record._record import read_record
+from leubench.base._fixtures import fixture
+from leubench.verification._record import read_record
 from runs import TABLE
 
 LAB = fixture("lab/project.yaml")

@@ -3,16 +3,16 @@
 import csv
 from contextlib import contextmanager
 
-from leubench.campaign._bench import Bench
-from leubench.campaign._controls import Controls
-from leubench.campaign._plan import make_plan, parse_parts, start_of
-from leubench.campaign._runner import execute
-from leubench.campaign._sitting import sitting
-from leubench.campaign._steps import Run
 from leubench.project._load import load_project
 from leubench.rig._file import parse_rig
 from leubench.rig._rig import Rig
-from leubench_stubs._virtual import VirtualRig
+from leubench.verification._entries import sitting
+from leubench.verification._performing.actions import Bench
+from leubench.verification._performing.controls import Controls
+from leubench.verification._performing.runner import execute
+from leubench.verification._planning.plan import make_plan, parse_parts, start_of
+from leubench.verification._run import Run
+from leubench_stubs._virtual_rig import VirtualRig
 from support import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"

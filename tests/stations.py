@@ -8,8 +8,8 @@ import json
 from functools import cache
 from pathlib import Path
 
-from leubench._fixtures import fixture
-from leubench._yaml import load_yaml
+from leubench.base._fixtures import fixture
+from leubench.base._yaml import load_yaml
 from leubench.project._load import load_project
 
 DEMO = fixture("demo/station.yaml")

@@ -15,11 +15,11 @@ from typer.main import get_command
 
 from leubench.cli._app import app
 from leubench.cli._main import main
+from leubench.programming._log.file import read_log
 from leubench.project._load import load_project
-from leubench.record._balise_log import read_log
 from leubench.telegram import encode, parse
-from leubench_stubs._trackside import Balise, shaped
-from leubench_stubs._virtual import VirtualRig
+from leubench_stubs._trackside.senders import Balise, shaped
+from leubench_stubs._virtual_rig import VirtualRig
 
 _BUILT = get_command(app)  # once, since that takes as long as a whole write
 LOG = Path("leubench-balises.jsonl")

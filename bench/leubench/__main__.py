@@ -1,3 +1,3 @@
-from leubench.cli._main import main
+from leubench.cli import main
 
 main()

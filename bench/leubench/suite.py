@@ -6,7 +6,7 @@ Run it with `pytest --pyargs leubench.suite`, or import `test_step` into a test 
 
 from collections.abc import Callable
 
-from leubench._lab._leu import LeuUnderTest
+from leubench.pytest_plugin import LeuUnderTest
 
 __all__ = ["LeuUnderTest", "test_step"]
 

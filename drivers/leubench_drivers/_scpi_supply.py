@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from leubench import RigError
-from leubench_drivers._scpi import Instrument, VisaSettings
+from leubench.base import RigError
+from leubench_drivers._transports.scpi import Instrument, VisaSettings
 
 _Positive = Annotated[float, Field(gt=0)]
 _POLL_S = 0.05

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from leubench_stubs._scpi import ScpiError, ScpiInstrument, switch
+from leubench_stubs._transports.scpi import ScpiError, ScpiInstrument, switch
 
 _MAX_VOLTS = 250.0
 

@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from leubench_drivers._link import _messages as link
-from leubench_drivers._link._slip import Deframer, frame
-from leubench_stubs._server import HOST
+from leubench_drivers import Deframer, frame
+from leubench_drivers import link_messages as link
+from leubench_stubs._transports.server import HOST
 
 
 def _ask(options: argparse.Namespace, command: link.Command, **fields: object) -> Any:

@@ -7,9 +7,9 @@ import yaml
 from serial.urlhandler import protocol_socket
 
 from drivers.wires import PROJECT, Mischief, make
-from leubench_stubs import _equipment
-from leubench_stubs._server import LoopbackServer
-from leubench_stubs._virtual import VirtualRig
+from leubench_stubs._rig import equipment as _equipment
+from leubench_stubs._transports.server import LoopbackServer
+from leubench_stubs._virtual_rig import VirtualRig
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ import pytest
 
 from drivers.wires import SLCAN, Mischief, make, until
 from leubench import RigError
-from leubench_stubs._can import POLL_S, CanNetwork
-from leubench_stubs._canopen import OutputModule
-from leubench_stubs._relays import RelayBank
-from leubench_stubs._server import HangUp
+from leubench_stubs._relays.canopen import OutputModule
+from leubench_stubs._relays.contacts import RelayBank
+from leubench_stubs._transports.can import POLL_S, CanNetwork
+from leubench_stubs._transports.server import HangUp
 
 SAFE = {0: True, 1: False, 9: False}
 

@@ -18,7 +18,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from drivers.wires import SENDS, until
 from leubench import RigError
 from leubench.telegram import shape
-from leubench_stubs._signal import Electrical, interface_c
+from leubench_stubs._trackside.voltages import Electrical, interface_c
 
 SIMULATION = f"{Path(__file__).with_name('instruments.yaml')}@sim"
 

@@ -6,18 +6,20 @@ from importlib.metadata import entry_points
 import pytest
 
 from drivers.wires import PROJECT, Recorder
-from leubench.rig import LampPattern, LeuTable, LoopStatus
+from leubench.project._lamps import LampPattern
+from leubench.project._leu_table import LeuTable
+from leubench.rig import LoopStatus
 from leubench.rig._file import _RigFile, load_rig, parse_rig
 from leubench.telegram import UserData
-from leubench_drivers._link import _messages as link
-from leubench_drivers._link._table import build_table, parse_table
-from leubench_stubs._can import CanNetwork
-from leubench_stubs._equipment import OPTIONS
-from leubench_stubs._link import Line
-from leubench_stubs._link_can import LinkNode
-from leubench_stubs._link_reader import ModemPort
-from leubench_stubs._site import Site
-from leubench_stubs._trackside import Modem
+from leubench_drivers._link import messages as link
+from leubench_drivers._link.table import build_table, parse_table
+from leubench_stubs._link.can_node import LinkNode
+from leubench_stubs._link.line import Line
+from leubench_stubs._link.reader import ModemPort
+from leubench_stubs._rig.equipment import OPTIONS
+from leubench_stubs._trackside.senders import Modem
+from leubench_stubs._trackside.site import Site
+from leubench_stubs._transports.can import CanNetwork
 from support import ROOT
 
 DRIVERS = [d for d in entry_points(group="leubench.drivers") if d.dist.name == "leubench"]

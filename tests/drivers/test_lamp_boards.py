@@ -4,14 +4,14 @@ import pytest
 
 from drivers.wires import LAMP_DRIVERS, PROJECT, Recorder, patiently, until
 from leubench import RigError
-from leubench.campaign._controls import Controls
 from leubench.rig._file import parse_rig
 from leubench.rig._rig import Rig
-from leubench_drivers._serial import SerialLine
-from leubench_stubs._modbus import CoilBoard, RegisterBoard, RtuLine
-from leubench_stubs._numato import NumatoBoard
-from leubench_stubs._relays import RelayBank
-from leubench_stubs._server import HangUp
+from leubench.verification._performing.controls import Controls
+from leubench_drivers._transports.serial import SerialLine
+from leubench_stubs._relays.contacts import RelayBank
+from leubench_stubs._relays.modbus import CoilBoard, RegisterBoard, RtuLine
+from leubench_stubs._relays.numato import NumatoBoard
+from leubench_stubs._transports.server import HangUp
 
 
 @pytest.fixture

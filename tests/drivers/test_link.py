@@ -7,15 +7,16 @@ import pytest
 
 from drivers.wires import PROJECT, SENDS
 from leubench import RigError
+from leubench.project._lamps import LampPattern
 from leubench.project._leu_table import table_of
-from leubench.rig import BaliseIdentity, LampPattern, LoopStatus
+from leubench.rig import BaliseIdentity, LoopStatus
 from leubench.telegram import shape
-from leubench_drivers._link import _messages as link
-from leubench_drivers._link._messages import Status, pack_bits
-from leubench_stubs._link import Refusal
-from leubench_stubs._link_reader import ModemPort
-from leubench_stubs._server import HangUp
-from leubench_stubs._trackside import Modem
+from leubench_drivers._link import messages as link
+from leubench_drivers._link.messages import Status, pack_bits
+from leubench_stubs._link.line import Refusal
+from leubench_stubs._link.reader import ModemPort
+from leubench_stubs._trackside.senders import Modem
+from leubench_stubs._transports.server import HangUp
 
 TABLE = table_of(PROJECT.leus["A"])
 OTHER = replace(TABLE, rows=dict.fromkeys(TABLE.rows, (SENDS["1"],)))

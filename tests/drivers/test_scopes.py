@@ -6,7 +6,7 @@ import pytest
 from drivers.wires import SENDS, Recorder, patiently
 from leubench import RigError
 from leubench.telegram import shape
-from leubench_stubs._scpi import ScpiError
+from leubench_stubs._transports.scpi import ScpiError
 
 MAKES = ("keysight", "rigol")
 

@@ -8,10 +8,10 @@ import serial
 
 from drivers.wires import Mischief, pseudo_terminal
 from leubench import RigError
-from leubench_drivers import _serial
-from leubench_stubs._modbus import CoilBoard, RtuLine
-from leubench_stubs._numato import NumatoBoard
-from leubench_stubs._relays import RelayBank
+from leubench_drivers._transports import serial as _serial
+from leubench_stubs._relays.contacts import RelayBank
+from leubench_stubs._relays.modbus import CoilBoard, RtuLine
+from leubench_stubs._relays.numato import NumatoBoard
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 

@@ -5,16 +5,18 @@ from pathlib import Path
 import pytest
 
 from leubench import InputError
-from leubench.campaign._steps import Attempt, End, Outcome, Plan, Run, Sitting, Start, Step
-from leubench.campaign._timing import duration
-from leubench.record._baseline import Reference, keep_baseline, read_reference
-from leubench.record._comparison import compare
-from leubench.record._comparison_views import comparison_html, comparison_json
-from leubench.record._drift import parse_tolerances
-from leubench.record._record import read_record
-from leubench.record._wording import coverage
+from leubench.evidence._measurement import Measurement
+from leubench.lab._compare.baseline import Reference, keep_baseline, read_reference
+from leubench.lab._compare.comparison import compare
+from leubench.lab._compare.drift import parse_tolerances
+from leubench.lab._compare.views import comparison_html, comparison_json
 from leubench.telegram import load_layouts
-from leubench.waveform._measurement import Measurement
+from leubench.verification._entries import Attempt, End, Plan, Sitting, Start
+from leubench.verification._judging.durations import duration
+from leubench.verification._record import read_record
+from leubench.verification._run import Run
+from leubench.verification._steps import Outcome, Step
+from leubench.verification._views.wording import coverage
 from runs import SAMPLES, table_rows
 
 STOP, CLEAR, SLOW = (row[4] for row in table_rows()[1:4])

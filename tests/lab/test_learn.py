@@ -8,18 +8,19 @@ from pypdf import PdfReader
 from rich.console import Console
 
 from leubench import InputError
-from leubench.campaign._learn import Learner, Unlearnable, as_rows
+from leubench.lab._learn import Learner, Unlearnable, as_rows
 from leubench.project._lamps import LampPattern
 from leubench.project._load import load_project
-from leubench.record._html import as_html
-from leubench.record._json import as_json
-from leubench.record._pdf import as_pdf
-from leubench.record._record import Record
-from leubench.record._tables import as_csv, as_junit
-from leubench.record._terminal import summary
 from leubench.rig._file import parse_rig
 from leubench.rig._rig import Rig
 from leubench.telegram import load_layouts, parse
+from leubench.verification._record import Record
+from leubench.verification._views.csv import as_csv
+from leubench.verification._views.html import as_html
+from leubench.verification._views.json import as_json
+from leubench.verification._views.junit import as_junit
+from leubench.verification._views.pdf import as_pdf
+from leubench.verification._views.terminal import summary
 from runs import PROJECT, TABLE, run_virtual, served, table_rows, write_rows
 
 STOP, CLEAR = (parse(row[4]) for row in table_rows()[1:3])

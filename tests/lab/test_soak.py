@@ -8,19 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labs import LAB
-from leubench.campaign._controls import Controls
-from leubench.campaign._histogram import Histogram
-from leubench.campaign._moves import Move, Recipe, moves
-from leubench.campaign._runner import safely
-from leubench.campaign._shrink import shrink
-from leubench.campaign._soak import Soak
-from leubench.campaign._soak_run import SoakRun, SoakStart
-from leubench.campaign._steps import End
+from leubench.lab._soak.endurance import Soak
+from leubench.lab._soak.histogram import Histogram
+from leubench.lab._soak.moves import Move, Recipe, moves
+from leubench.lab._soak.record import read_soak
+from leubench.lab._soak.results import SoakRun, SoakStart
+from leubench.lab._soak.shrink import shrink
+from leubench.lab._soak.views import soak_html, soak_json
 from leubench.project._load import load_project
-from leubench.record._soak_record import read_soak
-from leubench.record._soak_views import soak_html, soak_json
 from leubench.rig._file import parse_rig
 from leubench.rig._rig import Rig
+from leubench.verification._entries import End
+from leubench.verification._performing.controls import Controls
+from leubench.verification._performing.runner import safely
 from runs import PROJECT, SAMPLES, served
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
+from leubench.programming._log.file import read_log
 from leubench.project._load import load_project
-from leubench.record._balise_log import read_log
-from leubench_stubs._trackside import shaped
+from leubench_stubs._trackside.senders import shaped
 from runs import PROJECT
 from workbench import LOG, held, states, workbench
 

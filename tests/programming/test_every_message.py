@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from leubench.programming._log.file import read_log
 from leubench.project._leu_table import table_of
 from leubench.project._load import load_project
-from leubench.record._balise_log import read_log
-from leubench_drivers._link._messages import CAPTURE, PROGRAM, TABLE_BEGIN, TABLE_COMMIT
-from leubench_stubs._server import HangUp
-from leubench_stubs._trackside import shaped
+from leubench_drivers._link.messages import CAPTURE, PROGRAM, TABLE_BEGIN, TABLE_COMMIT
+from leubench_stubs._trackside.senders import shaped
+from leubench_stubs._transports.server import HangUp
 from runs import PROJECT
 from workbench import LOG, NEW, OLD, held, states, workbench
 

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leubench.programming._export import file_stems
 from leubench.project._consistency import all_telegrams
 from leubench.project._load import load_project
-from leubench.record._export import file_stems
 from leubench.telegram import parse
 from runs import PROJECT, table_rows, write_rows
 from workbench import NEW, command

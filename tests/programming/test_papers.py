@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from leubench.record._balise_log import open_log, read_log
+from leubench.programming._log.file import open_log, read_log
 from runs import PROJECT, SAMPLES
 from workbench import LOG, NEW, OLD, command, states, telegram
 

@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from leubench import RigError
-from leubench.campaign._programming._content import marker
-from leubench.record._balise_log import read_log
-from leubench.record._journal import Journal
+from leubench.evidence._journal import Journal
+from leubench.programming._content import marker
+from leubench.programming._log.file import read_log
 from leubench.telegram import UserData, check_group, shape
-from leubench_drivers._link._messages import PROGRAM
-from leubench_stubs._faults import catalogue, inject
-from leubench_stubs._link_programmer import Workplace
-from leubench_stubs._trackside import Balise, shaped
+from leubench_drivers._link.messages import PROGRAM
+from leubench_stubs._faults.register import catalogue, inject
+from leubench_stubs._link.programmer import Workplace
+from leubench_stubs._trackside.senders import Balise, shaped
 from runs import PROJECT
 from workbench import LOG, NEW, OLD, command, held, states, telegram
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leubench.campaign._programming._restriction import Restriction
 from leubench.cli._balise_input import work_list
+from leubench.programming._restriction import Restriction
 from leubench.telegram import decode
 from runs import PROJECT
 from workbench import command

@@ -1,8 +1,8 @@
 import pytest
 
 from leubench import InputError
-from leubench._fixtures import fixture
-from leubench._yaml import parse_yaml
+from leubench.base._fixtures import fixture
+from leubench.base._yaml import parse_yaml
 from leubench.project._lamps import LampPattern
 from leubench.project._load import load_project
 from leubench.telegram import decode

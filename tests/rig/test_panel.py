@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leubench import RigError
-from leubench.campaign._restrictive import risks
 from leubench.project._lamps import LampPattern
 from leubench.project._load import load_project
 from leubench.rig._file import parse_rig
-from leubench.rig._order import safe_order
 from leubench.rig._panel import Panel, UnevenFlashing
+from leubench.rig._relay_order import safe_order
+from leubench.verification._judging.restrictiveness import risks
 from runs import PROJECT
 
 SAMPLE = load_project(PROJECT)

@@ -6,11 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leubench._errors import InputError
-from leubench.project._site import Train
-from leubench.rules import _braking as braking
-from leubench.rules import _odometry as odometry
-from leubench.rules import _overlap as rte
+from leubench.base._errors import InputError
+from leubench.project._site.model import Train
+from leubench.rules._calculations import braking, odometry
+from leubench.rules._calculations import overlap as rte
 
 TABLE_1 = "1-49:40 50-59:45 60-69:50 70-79:55 80-89:60 90-99:65 100-109:70 110-119:75 120-129:80"
 TABLE_1 += " 130-139:85 140-149:90 150-159:95 160-160:100"

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from leubench.project._site import Stretch
+from leubench.project._site.model import Stretch
 from leubench.rules._check import check
-from leubench.rules._network import Network
-from leubench.rules._profile import steps
-from leubench.rules._run._testrun import run_all
+from leubench.rules._railway.network import Network
+from leubench.rules._railway.profiles import steps
+from leubench.rules._test_run.runs import run_all
 from stations import GONE, fixed, sent, speeds, station
 
 LAYOUT = """

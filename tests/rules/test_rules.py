@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from leubench.campaign._programming._restriction import Restriction
+from leubench.programming._restriction import Restriction
 from leubench.rules._check import _apply
 from leubench.rules._checks import load_rules
-from leubench.rules._network import Network
+from leubench.rules._railway.network import Network
 from stations import (
     BUFFER_STOP,
     GONE,

@@ -3,8 +3,8 @@
 import pytest
 
 from leubench.rules._check import check
-from leubench.rules._run._testrun import run_all
-from leubench.rules._survey import Sender
+from leubench.rules._railway.project_index import Sender
+from leubench.rules._test_run.runs import run_all
 from stations import BUFFER_STOP, GONE, extra_group, fixed, gradients, restriction, sent, station
 
 A1, OUT, WARNING = sent("A", 1), sent("C1", 1), sent("A", "stop", 2)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from leubench._errors import InputError
-from leubench.project._aspect_set import load_aspect_set
-from leubench.project._chainage import Chainage, Position
+from leubench.base._errors import InputError
 from leubench.project._load import load_project
+from leubench.project._site.aspect_set import load_aspect_set
+from leubench.project._site.chainage import Chainage, Position
 from leubench.rules._check import check
 from stations import DEMO, GONE, sent, station
 

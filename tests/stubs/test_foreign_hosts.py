@@ -10,15 +10,15 @@ import pytest
 import pyvisa
 
 from drivers.wires import PROJECT, pseudo_terminal, until
-from leubench_stubs._can import POLL_S, CanNetwork
-from leubench_stubs._canopen import OutputModule
-from leubench_stubs._keysight import KeysightScope
-from leubench_stubs._modbus import CoilBoard, RegisterBoard, RtuLine
-from leubench_stubs._relays import RelayBank
-from leubench_stubs._rigol import RigolScope
-from leubench_stubs._server import LoopbackServer
-from leubench_stubs._site import Site
-from leubench_stubs._switch import SwitchUnit
+from leubench_stubs._relays.canopen import OutputModule
+from leubench_stubs._relays.contacts import RelayBank
+from leubench_stubs._relays.modbus import CoilBoard, RegisterBoard, RtuLine
+from leubench_stubs._relays.scpi_switch import SwitchUnit
+from leubench_stubs._scopes.keysight import KeysightScope
+from leubench_stubs._scopes.rigol import RigolScope
+from leubench_stubs._trackside.site import Site
+from leubench_stubs._transports.can import POLL_S, CanNetwork
+from leubench_stubs._transports.server import LoopbackServer
 
 
 @pytest.mark.skipif(not shutil.which("mbpoll"), reason="mbpoll is not installed")

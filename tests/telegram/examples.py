@@ -2,7 +2,7 @@
 
 import csv
 
-from leubench._yaml import parse_yaml
+from leubench.base._yaml import parse_yaml
 from leubench.telegram import UserData, encode
 from support import ROOT, VECTORS
 

@@ -3,7 +3,7 @@
 It shares only the table of words with that code, and the test vectors vouch for the table.
 """
 
-from leubench.telegram._alphabet import WORDS
+from leubench.telegram._coding.alphabet import WORDS
 
 TABLE = [f"{word:011b}" for word in WORDS.tolist()]
 VALID = set(TABLE)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from leubench.telegram import Shaped, UserData, check, parse, shape, shape_many, shapings
 from leubench.telegram._bits import read
-from leubench.telegram._conditions import check_many
-from leubench.telegram._shape import unshape_many
+from leubench.telegram._coding.conditions import check_many
+from leubench.telegram._coding.shape import unshape_many
 from support import published_vectors
 from telegram import literal_coder as literal
 from telegram.examples import BROKEN, SHAPINGS, flipped, rows

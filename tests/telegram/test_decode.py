@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leubench._yaml import parse_yaml
+from leubench.base._yaml import parse_yaml
 from leubench.telegram import UserData, decode, describe, encode
-from leubench.telegram._dump import dump
-from leubench.telegram._packets import DEFINITIONS, definition
-from leubench.telegram._render import render
-from leubench.telegram._syntax import Repeat, When
-from leubench.telegram._variable import BitStream
+from leubench.telegram._language.field_types import BitStream
+from leubench.telegram._language.packets import DEFINITIONS, definition
+from leubench.telegram._language.syntax import Repeat, When
+from leubench.telegram._language.tree_text import render
+from leubench.telegram._language.yaml_text import dump
 from support import published_vectors
 from telegram.examples import AUTHORITY, built, filled, header_bits
 

@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 from leubench import telegram
-from leubench._yaml import parse_yaml
+from leubench.base._yaml import parse_yaml
 from support import ROOT
 
 API = ROOT / "docs" / "telegram-api.md"

@@ -13,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sigmf import SigMFFile
 
-from leubench._errors import InputError
-from leubench.waveform._files import _csv
-from leubench.waveform._files._csv_patterns import parse_patterned
-from leubench.waveform._files._open import open_capture
+from leubench.base._errors import InputError
+from leubench.waveform._files import csv as _csv
+from leubench.waveform._files.csv_patterns import parse_patterned
+from leubench.waveform._files.detect import open_capture
 from waveform.synthesis import write_wav
 
 RATE = 20e6

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from leubench.waveform._analysis import analyse
+from leubench.waveform._plots.svg import HEIGHT, WIDTH, render_sheet, render_svg
 from leubench.waveform._samples import Waveform
-from leubench.waveform._svg import HEIGHT, WIDTH, render_sheet, render_svg
 from waveform.synthesis import LONG, air_gap, interface_c, repeat
 
 BITS = repeat(LONG, 1600)

@@ -1,1 +1,5 @@
-"""The command line: parse, call, print. Private."""
+"""The command line: parse, call one job, show."""
+
+from leubench.cli._main import main
+
+__all__ = ["main"]

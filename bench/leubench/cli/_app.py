@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from leubench import __version__
+from leubench.base import __version__
 from leubench.cli._balise import app as balise
 from leubench.cli._baseline import baseline, compare
 from leubench.cli._calc import app as calc

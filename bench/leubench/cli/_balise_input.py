@@ -4,12 +4,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from leubench._errors import InputError
-from leubench.campaign._programming._jobs import WorkList
-from leubench.campaign._programming._lists import bare_list, read_work_list
-from leubench.campaign._programming._report import Refused
+from leubench.base import InputError
 from leubench.cli._telegram_io import open_source
-from leubench.telegram._lines import checked_lines
+from leubench.programming import Refused, WorkList, bare_list, read_work_list
+from leubench.telegram import checked_lines
 
 
 def work_list(given: str, **wanted: Sequence[str] | None) -> WorkList:

@@ -4,15 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from leubench._errors import InputError
-from leubench.campaign._programming._selection import Selection, evidence, named, select
+from leubench.base import InputError, write_file
 from leubench.cli._balise_input import any_list
-from leubench.cli._output import FAILED, PASSED, console, print_json, tell, write_file
-from leubench.record._balise_log import BaliseLog, read_log
-from leubench.record._balise_views import (
+from leubench.cli._output import FAILED, PASSED, console, print_json, tell
+from leubench.programming import (
+    BaliseLog,
+    Selection,
     balise_table,
+    evidence,
+    named,
     operations_csv,
     operations_json,
+    read_log,
+    select,
     standing,
     story,
 )
@@ -63,13 +67,13 @@ class Request:
 
 
 def certificate(request: Request) -> int:
-    from leubench.record._certificate import as_certificate
+    from leubench.programming import as_certificate
 
     return _paper(request, as_certificate)
 
 
 def labels(request: Request, skip: int) -> int:
-    from leubench.record._labels import as_labels
+    from leubench.programming import as_labels
 
     return _paper(request, lambda selection, _: as_labels(selection.good, skip))
 

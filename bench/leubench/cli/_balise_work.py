@@ -9,28 +9,38 @@ from typing import Any
 import typer
 from rich.text import Text
 
-from leubench._errors import RigError
-from leubench.campaign._programming._batch import Batch
-from leubench.campaign._programming._clerk import Clerk
-from leubench.campaign._programming._consent import Consent, require_blocked_track
-from leubench.campaign._programming._desk import Desk
-from leubench.campaign._programming._identify import identify
-from leubench.campaign._programming._jobs import Job, WorkList, no_project
-from leubench.campaign._programming._report import Refused, Report, sentence
-from leubench.campaign._programming._workshop import ROUNDS, Workshop
-from leubench.campaign._sitting import operator_name
+from leubench.base import RigError, interruptible
 from leubench.cli._balise_input import any_list, work_list
 from leubench.cli._consent import Consenting
 from leubench.cli._output import FAILED, NO_VERDICT, PASSED, console, print_json, tell
-from leubench.project._model import Project
-from leubench.record._balise_log import BaliseLog, open_log, read_log
-from leubench.record._balise_views import balise_table, headline, report_json, report_lines
-from leubench.record._terminal import plain
-from leubench.rig._interrupts import interruptible
-from leubench.rig._rig import Rig
-from leubench.rig._virtual import find_rig, is_virtual
-from leubench.telegram import decode
-from leubench.telegram._render import render
+from leubench.documents import plain
+from leubench.programming import (
+    ROUNDS,
+    BaliseLog,
+    Batch,
+    Clerk,
+    Consent,
+    Desk,
+    Job,
+    Refused,
+    Report,
+    WorkList,
+    Workshop,
+    balise_table,
+    headline,
+    identify,
+    no_project,
+    open_log,
+    read_log,
+    report_json,
+    report_lines,
+    require_blocked_track,
+    sentence,
+)
+from leubench.project import Project
+from leubench.rig import Rig, find_rig, is_virtual
+from leubench.telegram import decode, render
+from leubench.verification import operator_name
 
 _STATUS = {"pass": PASSED, "dry run": PASSED, "read": PASSED, "fail": FAILED, "error": NO_VERDICT}
 

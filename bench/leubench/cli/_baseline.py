@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from leubench import lab
+from leubench.base import write_file
 from leubench.cli import _options as options
-from leubench.cli._output import console, print_json, tell, write_file
+from leubench.cli._output import console, print_json, tell
 
 
 def baseline(
@@ -18,7 +20,7 @@ def baseline(
     ] = None,
 ) -> None:
     """Keep a finished run as the reference for a firmware version."""
-    from leubench.record._baseline import keep_baseline
+    from leubench.lab import keep_baseline
 
     kept = keep_baseline(directory, output, label)
     tell(f"Wrote {output}: {kept.title}. {kept.run.conclusion()[1]}")
@@ -39,19 +41,16 @@ def compare(
 ) -> None:
     """Compare two runs: telegrams, verdicts, coverage, and drift in timing and levels."""
     from leubench.cli._run import STATUS
-    from leubench.record import _comparison
-    from leubench.record import _comparison_views as views
-    from leubench.record._baseline import read_reference
-    from leubench.record._drift import parse_tolerances
+    from leubench.lab import parse_tolerances, read_reference
     from leubench.telegram import load_layouts
 
     tolerances, layouts = parse_tolerances(tolerance or ()), load_layouts(layout or [])
-    result = _comparison.compare(read_reference(old), read_reference(new), tolerances, layouts)
+    result = lab.compare(read_reference(old), read_reference(new), tolerances, layouts)
     if html:
-        write_file(html, views.comparison_html(result))
+        write_file(html, lab.comparison_html(result))
         tell(f"Wrote {html}")
     if as_json:
-        print_json(views.comparison_json(result))
+        print_json(lab.comparison_json(result))
     else:
-        console().print(*views.comparison_summary(result), sep="\n")
-    raise typer.Exit(STATUS[views.conclusion(result)[1]])
+        console().print(*lab.comparison_summary(result), sep="\n")
+    raise typer.Exit(STATUS[lab.conclusion(result)[1]])

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from leubench._errors import InputError
-from leubench._text import printable
+from leubench.base import InputError, printable
 from leubench.cli._options import Json
 from leubench.cli._output import print_json
 
 if TYPE_CHECKING:
-    from leubench.project._aspect_set import Image
-    from leubench.rules._working import Working
+    from leubench.project import Image
+    from leubench.rules import Working
 
 app = typer.Typer(
     help="Overlaps, confidence intervals and braking, with the working shown.",
@@ -64,7 +63,7 @@ def _show(working: "Working", as_json: bool) -> None:
 
 
 def _constant(calibrated: bool, accuracy: float | None) -> float:
-    from leubench.rules._odometry import CALIBRATED_M, USUAL_M
+    from leubench.rules import CALIBRATED_M, USUAL_M
 
     return accuracy if accuracy is not None else CALIBRATED_M if calibrated else USUAL_M
 
@@ -87,7 +86,7 @@ def overlap(
     as_json: Json = False,
 ) -> None:
     """The minimum overlap by R RTE 25011."""
-    from leubench.rules import _overlap as rte
+    from leubench.rules import overlap as rte
 
     if opposing_gradient is None and opposing_speed is not None:
         raise InputError("--opposing-speed needs --opposing-gradient")
@@ -119,7 +118,7 @@ def following(
     as_json: Json = False,
 ) -> None:
     """The overlap for following moves on standard gauge."""
-    from leubench.rules import _overlap as rte
+    from leubench.rules import overlap as rte
 
     _show(rte.following(section, train, platform, supervised), as_json)
 
@@ -132,7 +131,7 @@ def confidence(
     as_json: Json = False,
 ) -> None:
     """The confidence interval, the window and the nearest stop."""
-    from leubench.rules import _odometry
+    from leubench.rules import odometry as _odometry
 
     _show(_odometry.confidence(distance, _constant(calibrated, accuracy)), as_json)
 
@@ -145,7 +144,7 @@ def system_overlap(
     as_json: Json = False,
 ) -> None:
     """The overlap that lets a train reach its stop limit."""
-    from leubench.rules import _odometry
+    from leubench.rules import odometry as _odometry
 
     _show(_odometry.system_overlap(distance, _constant(calibrated, accuracy)), as_json)
 
@@ -162,7 +161,7 @@ def threshold(
     as_json: Json = False,
 ) -> None:
     """How far a speed threshold may lie beyond the tip of points."""
-    from leubench.rules._odometry import threshold_shift
+    from leubench.rules import threshold_shift
 
     _show(threshold_shift(speed, deceleration, distance, _constant(calibrated, accuracy)), as_json)
 
@@ -172,7 +171,7 @@ def acknowledgement(
     speed: Speed, seconds: Annotated[float, Option(metavar="S")] = 5, as_json: Json = False
 ) -> None:
     """The distance from warning magnets to continuous supervision."""
-    from leubench.rules import _odometry
+    from leubench.rules import odometry as _odometry
 
     _show(_odometry.acknowledgement(speed, seconds), as_json)
 
@@ -187,7 +186,7 @@ def deceleration(
     as_json: Json = False,
 ) -> None:
     """The mean deceleration that a braking trial shows."""
-    from leubench.rules import _braking
+    from leubench.rules import braking as _braking
 
     _show(_braking.deceleration(speed, distance, reaction, propagation, gradient), as_json)
 
@@ -204,8 +203,8 @@ def braking(
     as_json: Json = False,
 ) -> None:
     """The braking distance, as `check` and `testrun` take it."""
-    from leubench.project._site import Train
-    from leubench.rules._braking import stopping
+    from leubench.project import Train
+    from leubench.rules import stopping
 
     train = Train(0, deceleration, reaction, traction_cutoff, acceleration)
     _show(stopping(train, speed, gradient, target), as_json)
@@ -217,7 +216,7 @@ def aspects(
     as_json: Json = False,
 ) -> None:
     """An aspect set, and the lamp failures that make an image more permissive."""
-    from leubench.project._aspect_set import load_aspect_set
+    from leubench.project import load_aspect_set
 
     try:
         found = load_aspect_set(name, Path())

@@ -8,17 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from leubench._errors import InputError
-from leubench._text import printable, quote
+from leubench.base import InputError, printable, quote
 from leubench.cli._output import FAILED, PASSED, console, print_json, tell
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from leubench.waveform._analysis import Analysis
-    from leubench.waveform._limits import TestLoad
-    from leubench.waveform._measurement import Measurement
-    from leubench.waveform._samples import Capture
+    from leubench.evidence import Measurement
+    from leubench.waveform import Analysis, Capture, TestLoad
 
 _STYLES = {"pass": "green", "fail": "bold red", "not measurable": "yellow", "not judged": "dim"}
 
@@ -58,8 +55,7 @@ def capture(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Find the telegrams in a waveform capture and measure it against SUBSET-036."""
-    from leubench.waveform._analysis import analyse_capture
-    from leubench.waveform._files._open import open_capture
+    from leubench.waveform import analyse_capture, open_capture
 
     load = _load(test_load)
     if plot and plot.suffix.lower() != ".svg":
@@ -100,7 +96,7 @@ def _positive(option: str, text: str, *units: str) -> float:
 
 
 def _rate(text: str) -> float:
-    from leubench.waveform._rates import parse_rate
+    from leubench.waveform import parse_rate
 
     if not (rate := parse_rate(text)):
         raise InputError(f"--sample-rate takes a rate such as 20e6 or 20M, not {quote(text)}")
@@ -118,7 +114,7 @@ def _load(text: str) -> "TestLoad":
 
 
 def _draw(analysis: "Analysis", path: Path, heading: str) -> None:
-    from leubench.waveform._svg import render_sheet
+    from leubench.waveform import render_sheet
 
     try:
         path.write_text(render_sheet(analysis.plots(), heading), encoding="utf-8")

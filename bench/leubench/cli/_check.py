@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from leubench._text import printable
+from leubench.base import printable
 from leubench.cli._options import Json, ProjectPath
 from leubench.cli._output import FAILED, PASSED, print_json
 
 if TYPE_CHECKING:
-    from leubench.project._model import Project
-    from leubench.rules._check import Finding, Report
+    from leubench.project import Project
+    from leubench.rules import Finding, Report
 
 _LABELS = {"demanded": "FAIL", "recommended": "ADVICE", "note": "NOTE"}
 _SHOWN = 6
@@ -35,8 +35,8 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check the project data for consistency and against the design rules. No hardware."""
-    from leubench.project._load import load_project, load_waivers
-    from leubench.rules._check import check as apply_rules
+    from leubench.project import load_project, load_waivers
+    from leubench.rules import check as apply_rules
 
     gc.disable()  # Nearly all that is built lives to the end, so collecting only costs time.
     loaded = load_project(project)

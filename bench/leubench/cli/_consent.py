@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Mapping
 
-from leubench._text import fold
-from leubench.campaign._programming._consent import Consent
+from leubench.base import fold
 from leubench.cli._dialogue import Terminal
+from leubench.programming import Consent
 
 
 class Consenting(Terminal):

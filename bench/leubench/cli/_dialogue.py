@@ -2,8 +2,7 @@
 
 import sys
 
-from leubench._errors import InputError
-from leubench._text import fold, printable
+from leubench.base import InputError, fold, printable
 from leubench.cli._output import tell
 
 

@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from leubench._errors import InputError
-from leubench.campaign._programming._jobs import project_list, require_approved
-from leubench.campaign._programming._loading import data_problems
-from leubench.cli._output import FAILED, PASSED, tell, write_file
-from leubench.project._load import load_project
-from leubench.record._export import INDEX, as_files, exported
+from leubench.base import require_empty, write_file
+from leubench.cli._output import FAILED, PASSED, tell
+from leubench.programming import (
+    INDEX,
+    as_files,
+    data_problems,
+    exported,
+    project_list,
+    require_approved,
+)
+from leubench.project import load_project
 
 
 def export_project(
@@ -33,12 +38,3 @@ def export_project(
         write_file(out / name, data)
     tell(f"Wrote {len(items)} telegrams and {INDEX} to {out}")
     return PASSED
-
-
-def require_empty(folder: Path) -> None:
-    """Files of an earlier export would pass for part of this one."""
-    try:
-        if folder.exists() and any(folder.iterdir()):
-            raise InputError("is not empty; give a new folder", folder)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", folder) from None

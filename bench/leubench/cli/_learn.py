@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from leubench._errors import InputError, RigError
+from leubench.base import InputError, RigError, write_file
 from leubench.cli import _options as options
-from leubench.cli._output import FAILED, console, print_json, tell, write_file
+from leubench.cli._output import FAILED, console, print_json, tell
 
 if TYPE_CHECKING:
-    from leubench.campaign._learn import Learner, Sent
-    from leubench.rig import LampPattern
+    from leubench.lab import Learner, Sent
+    from leubench.project import LampPattern
 
 
 def learn(
@@ -33,12 +33,11 @@ def learn(
     as_json: options.Json = False,
 ) -> None:
     """Read an LEU of unknown content into a telegram table, marked as observed."""
-    from leubench._text import tidy
-    from leubench.campaign._learn import Learner, Unlearnable
+    from leubench.base import tidy
     from leubench.cli._dialogue import confirm_track_blocked
-    from leubench.project._load import load_project
-    from leubench.rig._rig import Rig
-    from leubench.rig._virtual import find_rig, is_virtual
+    from leubench.lab import Learner, Unlearnable
+    from leubench.project import load_project
+    from leubench.rig import Rig, find_rig, is_virtual
 
     _check_output(output)
     if is_virtual(rig) != bool(emulate):
@@ -71,8 +70,8 @@ def _check_output(path: Path) -> None:
 def _observe(learner: "Learner") -> "dict[LampPattern, Sent]":
     from rich.progress import Progress
 
-    from leubench.campaign._runner import safely
-    from leubench.rig._interrupts import interruptible
+    from leubench.base import interruptible
+    from leubench.verification import safely
 
     found: dict[LampPattern, Sent] = {}
     screen = console(stderr=True)
@@ -91,10 +90,10 @@ def _observe(learner: "Learner") -> "dict[LampPattern, Sent]":
 
 
 def _write(learner: "Learner", found: "dict[LampPattern, Sent]", path: Path, as_json: bool) -> None:
-    from leubench.campaign._learn import as_rows
-    from leubench.campaign._steps import now
-    from leubench.project._table import COLUMNS, OBSERVED, ORIGIN
-    from leubench.record._tables import spreadsheet
+    from leubench.documents import spreadsheet
+    from leubench.evidence import now
+    from leubench.lab import as_rows
+    from leubench.project import COLUMNS, OBSERVED, ORIGIN
 
     simulated = learner.controls.rig.simulated
     # On every row, so that the mark survives sorting and pasting into another table.

@@ -8,23 +8,24 @@ from typing import Any, NoReturn
 import typer
 from rich.text import Text
 
-from leubench._errors import RigError
-from leubench.campaign._controls import Controls
-from leubench.campaign._programming._consent import Operator, require_blocked_track
-from leubench.campaign._programming._jobs import require_approved
-from leubench.campaign._programming._loading import Loading, data_problems
-from leubench.campaign._programming._report import sentence
-from leubench.cli._export import require_empty
+from leubench.base import RigError, interruptible, require_empty
 from leubench.cli._output import PASSED, console, print_json, tell
 from leubench.cli._run import STATUS, Prepared, Request
-from leubench.project._model import Project
-from leubench.record._backup import save_before
-from leubench.record._balise_views import headline
-from leubench.record._record import fresh_directory
-from leubench.record._terminal import plain
-from leubench.rig._file import RigSpec
-from leubench.rig._interrupts import interruptible
-from leubench.rig._rig import Rig
+from leubench.documents import plain
+from leubench.evidence import fresh_directory
+from leubench.programming import (
+    Loading,
+    Operator,
+    data_problems,
+    headline,
+    require_approved,
+    require_blocked_track,
+    save_before,
+    sentence,
+)
+from leubench.project import Project
+from leubench.rig import Rig, RigSpec
+from leubench.verification import Controls
 
 _MOST_LINES = 12
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from leubench._errors import InputError, RigError
+from leubench.base import InputError, RigError
 from leubench.cli._output import BAD_INPUT, NO_VERDICT, tell
 
 _INTERRUPTED = 130

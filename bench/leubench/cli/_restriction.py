@@ -8,10 +8,10 @@ import yaml
 from rich import box
 from rich.table import Table
 
-from leubench._errors import InputError
-from leubench.campaign._programming._restriction import Restriction
-from leubench.cli._output import console, print_json, tell, write_file
-from leubench.project._load import load_project
+from leubench.base import InputError, write_file
+from leubench.cli._output import console, print_json, tell
+from leubench.programming import Restriction
+from leubench.project import load_project
 
 
 def write_restriction(

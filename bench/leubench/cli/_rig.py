@@ -6,15 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from leubench._errors import InputError, RigError
-from leubench._fixtures import fixture
-from leubench._text import choices, fold, printable, quote
+from leubench.base import InputError, RigError, choices, fixture, fold, printable, quote
 from leubench.cli import _options as options
 from leubench.cli._output import NO_VERDICT, console, print_json, tell
 
 if TYPE_CHECKING:
-    from leubench.rig._file import DeviceSpec
-    from leubench.rig._rig import Rig
+    from leubench.rig import DeviceSpec, Rig
 
 app = typer.Typer(help="Set up and check the test equipment.", no_args_is_help=True)
 
@@ -28,11 +25,10 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Open each device and print its identity. No relay moves and no supply is switched."""
+    from leubench.base import interruptible
     from leubench.cli._verify import DEMO
-    from leubench.project._load import load_project
-    from leubench.rig._interrupts import interruptible
-    from leubench.rig._rig import Rig
-    from leubench.rig._virtual import find_rig, is_virtual
+    from leubench.project import load_project
+    from leubench.rig import Rig, find_rig, is_virtual
 
     project = load_project(fixture(DEMO)) if is_virtual(file) else None
     with interruptible(), find_rig(file, project) as spec:

@@ -9,27 +9,37 @@ from pathlib import Path
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from leubench._errors import InputError
-from leubench._text import printable
-from leubench.campaign._bench import Bench
-from leubench.campaign._controls import Controls
-from leubench.campaign._field import FieldControls, walking_order
-from leubench.campaign._plan import make_plan, parse_parts, start_of
-from leubench.campaign._readings import NoControls, Readings
-from leubench.campaign._runner import Entry, execute, pending, to_do
-from leubench.campaign._sitting import sitting
-from leubench.campaign._steps import Attempt, Plan, Run
+from leubench.base import InputError, printable, uninterrupted
 from leubench.cli._dialogue import Terminal, confirm_track_blocked
 from leubench.cli._output import FAILED, NO_VERDICT, PASSED, console, print_json, tell
-from leubench.project._load import load_project
-from leubench.project._model import Project
-from leubench.record._json import as_json
-from leubench.record._record import Recorder, fresh_directory, new_record, resumed_record
-from leubench.record._terminal import step_result, summary
-from leubench.rig._file import RigSpec, parse_rig
-from leubench.rig._interrupts import uninterrupted
-from leubench.rig._rig import Rig
-from leubench.rig._virtual import find_rig
+from leubench.evidence import fresh_directory
+from leubench.project import Project, load_project
+from leubench.rig import Rig, RigSpec, find_rig, parse_rig
+from leubench.verification import (
+    Attempt,
+    Bench,
+    Controls,
+    Entry,
+    FieldControls,
+    NoControls,
+    Plan,
+    Readings,
+    Recorder,
+    Run,
+    as_json,
+    execute,
+    make_plan,
+    new_record,
+    parse_parts,
+    pending,
+    resumed_record,
+    sitting,
+    start_of,
+    step_result,
+    summary,
+    to_do,
+    walking_order,
+)
 
 STATUS = {"pass": PASSED, "fail": FAILED, "error": NO_VERDICT}
 

@@ -8,10 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from leubench._errors import InputError
-from leubench._fixtures import fixture
+from leubench.base import InputError, fixture, write_file
 from leubench.cli import _options as options
-from leubench.cli._output import console, print_json, tell, write_file
+from leubench.cli._output import console, print_json, tell
 from leubench.cli._verify import DEMO
 
 
@@ -52,9 +51,9 @@ def serve(
     ] = None,
 ) -> None:
     """Serve a project's emulated devices on loopback until Ctrl-C, and print their rig file."""
-    from leubench.project._load import load_project
-    from leubench.rig._interrupts import interruptible
-    from leubench.rig._virtual import is_virtual, virtual_options, virtual_rig
+    from leubench.base import interruptible
+    from leubench.project import load_project
+    from leubench.rig import is_virtual, virtual_options, virtual_rig
 
     if not is_virtual(rig):
         raise InputError("only a virtual rig can be served, such as virtual:lamps=numato")
@@ -76,7 +75,7 @@ def faults(as_json: options.Json = False) -> None:
     from rich import box
     from rich.table import Table
 
-    from leubench.rig._virtual import virtual_rig
+    from leubench.rig import virtual_rig
 
     catalogue = virtual_rig().faults()
     if as_json:

@@ -7,10 +7,9 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from leubench._errors import InputError
-from leubench._text import quote
+from leubench.base import InputError, quote, write_file
 from leubench.cli import _options as options
-from leubench.cli._output import tell, write_file
+from leubench.cli._output import tell
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
@@ -46,7 +45,7 @@ def soak(
 ) -> None:
     """Make random aspect changes, glitches and power cycles until one goes wrong."""
     from leubench.cli._soak_run import new_start, replayed_start, soak_and_print
-    from leubench.project._load import load_project
+    from leubench.project import load_project
 
     shrink_s, seconds = _seconds(shrink), None if duration is None else _seconds(duration)
     recipe = {"seed": seed, "glitches": glitches, "power_cycles": power_cycles}
@@ -67,8 +66,7 @@ def soak(
 
 
 def report_soak(place: Path, form: str, output: Path) -> None:
-    from leubench.record._soak_record import read_soak
-    from leubench.record._soak_views import soak_html
+    from leubench.lab import read_soak, soak_html
 
     if form != "html":
         raise InputError("holds a soak record, whose only report format is html", place)

@@ -8,24 +8,26 @@ from pathlib import Path
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from leubench._errors import InputError
-from leubench.campaign._controls import Controls
-from leubench.campaign._moves import Recipe
-from leubench.campaign._runner import safely
-from leubench.campaign._sitting import sitting
-from leubench.campaign._soak import Soak
-from leubench.campaign._soak_run import Original, SoakRun, SoakStart, Tally
-from leubench.campaign._steps import End, now
+from leubench.base import InputError, interruptible, uninterrupted
 from leubench.cli._dialogue import confirm_track_blocked
 from leubench.cli._output import console, print_json, tell
 from leubench.cli._run import STATUS
-from leubench.project._model import Project
-from leubench.record._record import fresh_directory
-from leubench.record._soak_record import new_soak_record, read_soak
-from leubench.record._soak_views import soak_json, soak_summary
-from leubench.rig._interrupts import interruptible, uninterrupted
-from leubench.rig._rig import Rig
-from leubench.rig._virtual import find_rig
+from leubench.evidence import fresh_directory, now
+from leubench.lab import (
+    Original,
+    Recipe,
+    Soak,
+    SoakRun,
+    SoakStart,
+    Tally,
+    new_soak_record,
+    read_soak,
+    soak_json,
+    soak_summary,
+)
+from leubench.project import Project
+from leubench.rig import Rig, find_rig
+from leubench.verification import Controls, End, safely, sitting
 
 _CHANGES = 1000
 

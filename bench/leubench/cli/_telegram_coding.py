@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from leubench._text import formula_guard, printable
+from leubench.base import formula_guard, printable
 from leubench.cli._output import BAD_INPUT
 from leubench.cli._telegram_io import Source, open_source, speller, write_json_list, writing
-from leubench.telegram._bits import Shaped
-from leubench.telegram._lines import MISMATCH, Line
-from leubench.telegram._shape import shape_many, shaping_bits, shapings
+from leubench.telegram import MISMATCH, Line, Shaped, shape_many, shaping_bits, shapings
 
 _UNREADABLE = 5
 _ERROR_CODES = {

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from leubench._errors import InputError
-from leubench._yaml import parse_yaml
+from leubench.base import InputError, parse_yaml
 from leubench.cli._output import BAD_INPUT, FAILED
 from leubench.cli._telegram_io import open_source, speller, write_json_list, writing
 from leubench.telegram import TelegramError, UserData, decode, encode, load_layouts

@@ -12,11 +12,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TextIO
 
-from leubench._errors import InputError
-from leubench._text import MIB, decode_text, read_text
+from leubench.base import MIB, InputError, decode_text, read_text
 from leubench.cli._output import BAD_INPUT, FAILED, PASSED, tell
-from leubench.telegram._bits import Shaped, UserData
-from leubench.telegram._lines import Line, checked_lines
+from leubench.telegram import Line, Shaped, UserData, checked_lines
 
 MAX_INPUT_BYTES = 256 * MIB
 

@@ -7,13 +7,10 @@ from pathlib import Path
 from typing import TextIO
 
 from leubench import telegram as library
-from leubench._errors import InputError
-from leubench._text import printable
+from leubench.base import InputError, printable
 from leubench.cli._output import FAILED
 from leubench.cli._telegram_io import Source, open_source, write_json_list, writing
-from leubench.telegram import Layouts, Telegram, decode
-from leubench.telegram._lines import Line
-from leubench.telegram._render import render
+from leubench.telegram import Layouts, Line, Telegram, decode, render
 
 Decoded = Iterator[tuple[Line, Telegram | None]]
 
@@ -66,7 +63,7 @@ def _write_trees(out: TextIO, source: Source, decoded: Decoded) -> None:
 
 def _write_yaml(out: TextIO, source: Source, decoded: Decoded) -> None:
     """One telegram as a mapping, to paste into a project; several as a list."""
-    from leubench.telegram._dump import dump
+    from leubench.telegram import dump
 
     held, count = None, 0
     for line, telegram in decoded:

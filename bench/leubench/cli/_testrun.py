@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from leubench._errors import InputError
-from leubench._text import printable
+from leubench.base import InputError, printable, write_file
 from leubench.cli._options import Json, ProjectPath
-from leubench.cli._output import FAILED, NO_VERDICT, PASSED, print_json, tell, write_file
+from leubench.cli._output import FAILED, NO_VERDICT, PASSED, print_json, tell
 
 if TYPE_CHECKING:
-    from leubench.campaign._steps import Run as Recorded
-    from leubench.project._model import Project
-    from leubench.rules._run._testrun import Readings, Result
+    from leubench.project import Project
+    from leubench.rules import Readings, Result
+    from leubench.verification import Run as Recorded
 
 _WORDS = {"pass": "PASS", "fail": "FAIL", "error": "NO VERDICT"}
 _STATUS = {"pass": PASSED, "fail": FAILED, "error": NO_VERDICT}
@@ -40,8 +39,8 @@ def virtual_run(
     as_json: Json = False,
 ) -> None:
     """Run a virtual train over every route. A planning check, not an approved on-board unit."""
-    from leubench.project._load import load_project
-    from leubench.rules._run._testrun import run_all
+    from leubench.project import load_project
+    from leubench.rules import run_all
 
     if assume_unread and record is None:
         raise InputError("--assume-unread goes only with --record")
@@ -50,7 +49,7 @@ def virtual_run(
     gc.disable()  # Nearly all that is built lives to the end, so collecting only costs time.
     loaded, recorded = load_project(project), None
     if record:
-        from leubench.record._record import read_record
+        from leubench.verification import read_record
 
         recorded = read_record(record).run
     try:
@@ -62,9 +61,9 @@ def virtual_run(
         raise InputError("holds no telegram that this test run needs", record)
     remarks = list(_remarks(loaded, result, recorded))
     if drawing:
-        from leubench.rules._run._drawing import draw
+        from leubench.rules import draw
 
-        write_file(drawing, draw(loaded.name, result, remarks).encode())
+        write_file(drawing, draw(loaded.name, result, remarks))
         tell(f"Drawing: {drawing}")
     if as_json:
         print_json(_document(loaded, result, remarks, bool(recorded and recorded.simulated)))
@@ -75,7 +74,7 @@ def virtual_run(
 
 def _readings(run: "Recorded") -> "Readings":
     """Where a sender was read more than once, a reading that differs from the project counts."""
-    from leubench.rules._survey import Sender
+    from leubench.rules import Sender
     from leubench.telegram import TelegramError, UserData, parse
 
     readings: dict[Sender, UserData | None] = {}
@@ -123,8 +122,7 @@ def _remarks(project: "Project", result: "Result", recorded: "Recorded | None") 
 
 
 def _lines(project: "Project", result: "Result", remarks: list[str]) -> Iterator[str]:
-    from leubench.rules._run._drawing import stop_in_words
-    from leubench.rules._run._testrun import NOTICE
+    from leubench.rules import NOTICE, stop_in_words
 
     yield project.name
     for run in result.runs:
@@ -145,7 +143,7 @@ def _lines(project: "Project", result: "Result", remarks: list[str]) -> Iterator
 def _document(
     project: "Project", result: "Result", remarks: list[str], simulated: bool
 ) -> dict[str, object]:
-    from leubench.rules._run._testrun import NOTICE
+    from leubench.rules import NOTICE
 
     runs = []
     for run in result.runs:

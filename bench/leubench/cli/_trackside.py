@@ -43,10 +43,10 @@ def load(
     as_json: options.Json = False,
 ) -> None:
     """Load LEUs' tables and modems' keys, read them back, and go straight on to verify."""
-    from leubench.campaign._programming._consent import Consent
     from leubench.cli._consent import Consenting
     from leubench.cli._load import Load
     from leubench.cli._run import Request, run_and_print
+    from leubench.programming import Consent
 
     given = {
         Consent.WRITE: yes,
@@ -110,8 +110,8 @@ def restriction(
     as_json: options.Json = False,
 ) -> None:
     """Make the balise groups for a temporary speed restriction, as a project to program."""
-    from leubench.campaign._programming._restriction import Restriction
     from leubench.cli._restriction import write_restriction
+    from leubench.programming import Restriction
 
     wanted = Restriction(
         speed, distance, length, direction.value, nid_c, nid_bg, nid_tsr, m_version, train_length

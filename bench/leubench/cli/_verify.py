@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from leubench._fixtures import fixture
+from leubench.base import fixture
 from leubench.cli import _options as options
 from leubench.cli._output import tell
 

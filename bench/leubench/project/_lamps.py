@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from leubench._text import fold, quote
+from leubench.base import fold, quote
 
 _LAMP = re.compile(r"([^()]+?) ?(\( ?flashing ?\))?")
 

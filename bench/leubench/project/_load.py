@@ -1,25 +1,27 @@
 """Opening a project, whether it is a YAML file or a telegram table."""
 
-import hashlib
 from pathlib import Path
 
-from leubench._errors import InputError
-from leubench._schema import check_version, validate
-from leubench._text import decode_text, read_bytes
-from leubench._yaml import Document, load_yaml, parse_yaml
-from leubench.project._aspect_set import is_file_name
-from leubench.project._compile import Compiler
-from leubench.project._file import VERSION, ProjectFile
+from leubench.base import (
+    Document,
+    InputError,
+    check_version,
+    decode_text,
+    digest,
+    load_yaml,
+    parse_yaml,
+    read_bytes,
+    validate,
+)
 from leubench.project._model import Limits, Project
-from leubench.project._site import Waiver
-from leubench.project._site_compile import SiteCompiler
-from leubench.project._site_file import WaiverEntry, WaiverFile
-from leubench.project._table import read_table
+from leubench.project._readers.site_compiler import SiteCompiler
+from leubench.project._readers.site_schema import WaiverEntry, WaiverFile
+from leubench.project._readers.telegram_table import read_table
+from leubench.project._readers.yaml_compiler import Compiler
+from leubench.project._readers.yaml_schema import VERSION, ProjectFile
+from leubench.project._site.aspect_set import is_file_name
+from leubench.project._site.model import Waiver
 from leubench.telegram import load_layouts
-
-
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
 
 
 def load_project(path: Path) -> Project:

@@ -6,10 +6,9 @@ from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
-from leubench._errors import InputError
-from leubench._text import choices, find, quote
+from leubench.base import InputError, choices, find, quote
 from leubench.project._lamps import LampPattern
-from leubench.project._site import Site, Waiver
+from leubench.project._site.model import Site, Waiver
 from leubench.telegram import Layouts, UserData
 
 FAULT = "fault"

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
-from leubench._text import choices, fold, quote, tidy
-from leubench._yaml import Document, Location
+from leubench.base import Document, Location, choices, fold, quote, tidy
 from leubench.project._lamps import LampPattern
 
 

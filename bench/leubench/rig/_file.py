@@ -9,12 +9,21 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import ConfigDict, Field
 
-from leubench._schema import Schema, check_version, validate
-from leubench._text import choices, decode_text, fold, quote, read_bytes
-from leubench._yaml import Document, Location, parse_yaml
-from leubench.project._lamps import DARK
-from leubench.project._load import digest
-from leubench.project._names import Distinct, Lamp, Name, Pattern
+from leubench.base import (
+    Document,
+    Location,
+    Schema,
+    check_version,
+    choices,
+    decode_text,
+    digest,
+    fold,
+    parse_yaml,
+    quote,
+    read_bytes,
+    validate,
+)
+from leubench.project import DARK, Distinct, Lamp, Name, Pattern
 from leubench.rig._address import connection
 from leubench.rig._protocols import Device, LeuPort, Programmer, Reader, Relays, Settings, Supply
 

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from leubench._errors import InputError, RigError
-from leubench._text import printable, quote
+from leubench.base import InputError, RigError, printable, quote
 from leubench.rig._address import connection
 from leubench.rig._file import RigSpec
 

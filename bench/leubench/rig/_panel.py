@@ -4,12 +4,11 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 
-from leubench._errors import RigError
-from leubench.project._lamps import LampPattern
-from leubench.project._model import Leu
+from leubench.base import RigError
+from leubench.project import LampPattern, Leu
 from leubench.rig._file import DeviceSpec, Relay, RigSpec
-from leubench.rig._order import safe_order
 from leubench.rig._protocols import Relays
+from leubench.rig._relay_order import safe_order
 
 _READ_BACK_DELAYS_S = (0, 0.03, 0.1)
 _LATEST_FLASH = 2.0

@@ -8,11 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, runtime_checkable
 
-from leubench._schema import Schema
-from leubench.project._lamps import LampPattern
-from leubench.project._leu_table import LeuTable
+from leubench.base import Schema
+from leubench.evidence import Measurement
+from leubench.project import LampPattern, LeuTable
 from leubench.telegram import Shaped, UserData
-from leubench.waveform._measurement import Measurement
 
 Interface = Literal["c", "air", "loop"]
 

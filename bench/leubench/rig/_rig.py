@@ -5,9 +5,8 @@ from contextlib import ExitStack, suppress
 from functools import wraps
 from typing import Any, cast
 
-from leubench._errors import LeubenchError, RigError
+from leubench.base import LeubenchError, RigError, uninterrupted
 from leubench.rig._file import DeviceSpec, RigSpec
-from leubench.rig._interrupts import uninterrupted
 from leubench.rig._lock import lock
 from leubench.rig._panel import Panel
 from leubench.rig._protocols import Reader, Supply

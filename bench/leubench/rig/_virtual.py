@@ -6,9 +6,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from leubench._errors import InputError
-from leubench._text import choices, fold, quote
-from leubench.project._model import Project
+from leubench.base import InputError, choices, fold, quote
+from leubench.project import Project
 from leubench.rig._file import RigSpec, load_rig, parse_rig
 
 VIRTUAL = "virtual"

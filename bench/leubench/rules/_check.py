@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import Literal
 
-from leubench._text import choices, fold, quote
-from leubench.project._model import Project
-from leubench.project._site import Waiver
+from leubench.base import choices, fold, quote
+from leubench.project import Project, Waiver
+from leubench.rules._calculations.worked_result import UnknownError
 from leubench.rules._checks import load_rules
-from leubench.rules._network import Network
+from leubench.rules._railway.network import Network
+from leubench.rules._railway.project_index import index
 from leubench.rules._rule import DEMANDED, RECOMMENDED, Breach, Level, Rule, name_of
-from leubench.rules._survey import index
-from leubench.rules._working import UnknownError
 
 Status = Literal["findings", "not checked", "partly checked", "ok", "nothing to check"]
 

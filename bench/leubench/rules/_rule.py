@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-from leubench.project._model import Group, Leu, Loop
-from leubench.project._site import Cable, Placed, Post
-from leubench.rules._network import Network
+from leubench.project import Cable, Group, Leu, Loop, Placed, Post
+from leubench.rules._railway.network import Network
 
 Level = Literal["demanded", "recommended", "note"]
 DEMANDED: Level = "demanded"

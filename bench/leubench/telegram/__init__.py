@@ -3,22 +3,9 @@
 Names are imported on first use, so that shaping does not load the language, nor decoding NumPy.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from leubench.telegram._bits import Shaped, TelegramError, UserData, parse
-    from leubench.telegram._conditions import check
-    from leubench.telegram._decode import Packet, Problem, Telegram, decode
-    from leubench.telegram._describe import describe
-    from leubench.telegram._diff import Difference, diff
-    from leubench.telegram._encode import encode
-    from leubench.telegram._group import check_group
-    from leubench.telegram._layout_file import load_layouts
-    from leubench.telegram._receive import Reception, receive
-    from leubench.telegram._shape import shape, shape_many, shapings
-    from leubench.telegram._syntax import Layouts
-    from leubench.telegram._variable import Field
+from leubench.base import door
 
 __all__ = [
     "Difference",
@@ -45,29 +32,22 @@ __all__ = [
     "shapings",
 ]
 
-_HOMES = {
-    "_bits": ("Shaped", "TelegramError", "UserData", "parse"),
-    "_conditions": ("check",),
-    "_decode": ("Packet", "Problem", "Telegram", "decode"),
-    "_describe": ("describe",),
-    "_diff": ("Difference", "diff"),
-    "_encode": ("encode",),
-    "_group": ("check_group",),
-    "_layout_file": ("load_layouts",),
-    "_receive": ("Reception", "receive"),
-    "_shape": ("shape", "shape_many", "shapings"),
-    "_syntax": ("Layouts",),
-    "_variable": ("Field",),
-}
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name):
-        for module, names in _HOMES.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__():
-        return __all__
+if TYPE_CHECKING:
+    from leubench.telegram._bits import Shaped, TelegramError, UserData, read
+    from leubench.telegram._coding.conditions import check
+    from leubench.telegram._coding.receive import Reception, receive
+    from leubench.telegram._coding.shape import shape, shape_many, shaping_bits, shapings
+    from leubench.telegram._language.decode import Packet, Problem, Telegram, decode
+    from leubench.telegram._language.describe import describe
+    from leubench.telegram._language.diff import Difference, diff
+    from leubench.telegram._language.encode import encode
+    from leubench.telegram._language.field_types import Field
+    from leubench.telegram._language.group import check_group
+    from leubench.telegram._language.layout_file import load_layouts
+    from leubench.telegram._language.syntax import Layouts
+    from leubench.telegram._language.tree_text import render
+    from leubench.telegram._language.yaml_text import dump
+    from leubench.telegram._lines import MISMATCH, Line, checked_lines
+    from leubench.telegram._parse import parse
+else:
+    __getattr__, __dir__ = door(globals())

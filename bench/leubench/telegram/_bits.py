@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar, Self
 
-from leubench._errors import LeubenchError
-from leubench._text import quote
+from leubench.base import LeubenchError, quote
 
 LONG_BITS, SHORT_BITS = 830, 210
 
@@ -96,23 +95,6 @@ _HEX = re.compile(r"[0-9A-Fa-f]+")
 _HEX_PREFIX = re.compile(r"(?<!\S)0[xX]")
 _NOT_BASE64 = re.compile(r"[^A-Za-z0-9+/=]")
 _BASE64_LENGTHS = (139, 36, 171, 58)
-
-
-def parse(text: str) -> UserData:
-    """Read hex, base64 or binary, shaped or not. A shaped telegram must meet every condition."""
-    telegram = read(text)
-    if isinstance(telegram, UserData):
-        return telegram
-    from leubench.telegram._conditions import check
-    from leubench.telegram._shape import unshape_many
-
-    if broken := check(telegram):
-        raise TelegramError(breaks(broken))
-    return unshape_many([telegram])[0]
-
-
-def breaks(conditions: Sequence[str]) -> str:
-    return "the shaped telegram breaks SUBSET-036: " + ", ".join(conditions)
 
 
 def read(text: str) -> UserData | Shaped:

@@ -10,7 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from leubench.telegram._bits import Shaped, TelegramError, UserData, breaks, read
+from leubench.telegram._bits import Shaped, TelegramError, UserData, read
+from leubench.telegram._parse import breaks
 
 MISMATCH = "user-data"
 """Stands among the broken conditions when a line's two halves do not say the same."""
@@ -50,8 +51,8 @@ def checked_lines(text: str, *, unshape: bool = True) -> Iterator[list[Line]]:
 
 
 def _check(lines: Sequence[Line], *, unshape: bool) -> None:
-    from leubench.telegram._conditions import check_many
-    from leubench.telegram._shape import unshape_many
+    from leubench.telegram._coding.conditions import check_many
+    from leubench.telegram._coding.shape import unshape_many
 
     shaped = [(line, line.shaped) for line in lines if line.shaped]
     for (line, _), broken in zip(shaped, check_many([item for _, item in shaped]), strict=True):

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from leubench.waveform import _air_gap, _dbpl, _fsk, _interface_c
-from leubench.waveform._clipping import CLIPPED, is_saturated
-from leubench.waveform._clock import Bits
+from leubench.evidence import Measurement
+from leubench.waveform._air_gap import fsk as _fsk
+from leubench.waveform._air_gap import window as _air_gap
 from leubench.waveform._continuity import Continuity
 from leubench.waveform._findings import Findings
+from leubench.waveform._interface_c import dbpl as _dbpl
+from leubench.waveform._interface_c import window as _interface_c
+from leubench.waveform._interface_c.clipping import CLIPPED, is_saturated
 from leubench.waveform._limits import (
     BIT_RATE,
     C1_LEVEL,
@@ -23,8 +26,8 @@ from leubench.waveform._limits import (
     judge,
     too_coarse,
 )
-from leubench.waveform._measurement import Measurement
-from leubench.waveform._plot import Outline, Plot
+from leubench.waveform._plots.data import Outline, Plot
+from leubench.waveform._processing.clock import Bits
 from leubench.waveform._samples import (
     BLOCK,
     LARGEST_SAMPLE,

@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leubench.telegram import Reception
-from leubench.waveform._clock import Bits
-from leubench.waveform._filters import middle, smooth, true_runs
 from leubench.waveform._limits import (
     BIT_RATE,
     C1_DROPOUT,
@@ -18,8 +16,10 @@ from leubench.waveform._limits import (
     Limit,
     Reading,
 )
+from leubench.waveform._processing.clock import Bits
+from leubench.waveform._processing.filters import middle, smooth, true_runs
+from leubench.waveform._processing.spans import Span, union, without
 from leubench.waveform._samples import Floats
-from leubench.waveform._spans import Span, union, without
 
 # All in bits.
 _PERIOD = 1023  # both formats repeat after it

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from leubench.waveform._limits import Limit, Reading
-from leubench.waveform._plot import Plot
+from leubench.waveform._plots.data import Plot
 
 
 class Findings:

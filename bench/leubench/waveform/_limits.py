@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from leubench.waveform._measurement import Measurement, Verdict
+from leubench.evidence import Measurement, Verdict
 from leubench.waveform._samples import Interface
 
 TestLoad = float | Literal["standard"] | None

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leubench.telegram import Reception, Shaped, UserData, receive
-from leubench.waveform._clock import Bits
-from leubench.waveform._filters import true_runs
 from leubench.waveform._limits import (
     BIT_RATE,
     FEWEST_SEPARATING,
@@ -15,6 +13,8 @@ from leubench.waveform._limits import (
     SEPARATION,
     Reading,
 )
+from leubench.waveform._processing.clock import Bits
+from leubench.waveform._processing.filters import true_runs
 
 _OWN_RUN = 8  # the most equal bits in a row within a telegram
 _PAUSE = 500  # bits without signal, after which the receiver starts afresh

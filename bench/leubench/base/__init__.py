@@ -1,0 +1,31 @@
+"""What every package needs: errors, users' text and files, interrupts, and asking the operator."""
+
+from typing import TYPE_CHECKING
+
+from leubench.base._door import door
+
+if TYPE_CHECKING:
+    from leubench.base._errors import InputError, LeubenchError, RigError
+    from leubench.base._files import digest, require_empty, write_file
+    from leubench.base._fixtures import fixture
+    from leubench.base._interrupts import interruptible, postponed, uninterrupted
+    from leubench.base._schema import Schema, check_version, validate
+    from leubench.base._text import (
+        MAX_FILE_BYTES,
+        MIB,
+        choices,
+        decode_text,
+        find,
+        fold,
+        formula_guard,
+        printable,
+        quote,
+        read_bytes,
+        read_text,
+        sniff_encoding,
+        tidy,
+    )
+    from leubench.base._version import __version__
+    from leubench.base._yaml import Document, Location, load_yaml, parse_yaml
+else:
+    __getattr__, __dir__ = door(globals())

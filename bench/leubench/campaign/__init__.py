@@ -1,1 +1,0 @@
-"""Plans, the runner, verdicts and diagnosis. Private."""

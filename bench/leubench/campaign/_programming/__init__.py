@@ -1,1 +1,0 @@
-"""Writing to balises, LEUs and Euroloop modems. Only what is read back counts as written."""

@@ -1,0 +1,12 @@
+"""What results are made of, and the append-only journal that keeps them."""
+
+from typing import TYPE_CHECKING
+
+from leubench.base import door
+
+if TYPE_CHECKING:
+    from leubench.evidence._journal import Contents, Journal, read_journal
+    from leubench.evidence._measurement import Measurement, Verdict
+    from leubench.evidence._stored import Stored, check_format, fresh_directory, now
+else:
+    __getattr__, __dir__ = door(globals())

@@ -1,0 +1,138 @@
+"""A soak: moves until a count, a time or the first failure, in constant memory."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from leubench.base import InputError
+from leubench.lab._soak.histogram import Histogram
+from leubench.lab._soak.moves import Move, check_recipe, moves
+from leubench.lab._soak.player import Player, Results
+from leubench.lab._soak.results import Failure, Shrunk, SoakEntry, SoakStart, Tally
+from leubench.lab._soak.shrink import Moves, shrink
+from leubench.verification import Controls, Unable, bounds
+
+HISTORY = 1024
+"""How many moves before a failure are searched for its cause."""
+SHRINK_S = 600.0
+_CONFIRMATIONS = 3
+_CHECKPOINT_S = 30.0
+_TIMINGS = ("switching_time", "switching_time_flashing", "recovery_time")
+
+
+class Soak:
+    def __init__(self, controls: Controls, start: SoakStart) -> None:
+        self._start, leu = start, controls.project.leus[start.recipe.leu]
+        check_recipe(leu, start.recipe)
+        self.player = Player(controls, leu)
+        unread = [name for name in leu.outputs if name not in self.player.outputs]
+        if not self.player.outputs:
+            cause = f"has no reader for output {' or '.join(unread)} of {leu.id}"
+            raise InputError(cause, controls.rig.spec.source)
+        self.tally = Tally(coverage=list(self._coverage(unread)))
+        if original := start.original:
+            lacks = [note for note in self.tally.coverage if note not in original.coverage]
+            lacks += ["It has no supply."] * (original.supply and not controls.rig.spec.supply)
+            if lacks:
+                cause = f"could pass a replay that the first rig would fail. {' '.join(lacks)}"
+                raise InputError(cause, controls.rig.spec.source)
+
+    def _coverage(self, unread: list[str]) -> Iterator[str]:
+        player = self.player
+        if unread:
+            yield f"Not tested: output {', '.join(unread)}. The rig has no reader there."
+        if blind := [name for name in player.outputs if name not in player.watchers]:
+            yield (
+                f"Output {', '.join(blind)} was read after each move only: its reader cannot see "
+                "switching times, or what is sent on the way."
+            )
+        if player.watchers and player.controls.project.limits.switching_ms is None:
+            yield "Switching times are not judged: the project gives no limits.switching_ms."
+
+    def run(
+        self,
+        store: Callable[[SoakEntry], None],
+        shrink_s: float = SHRINK_S,
+        tick: Callable[[Tally], None] = lambda tally: None,
+    ) -> None:
+        """Raises `RigError` where the rig fails. The tally is stored on every way out."""
+        history: deque[Move] = deque(maxlen=HISTORY)
+        failure = None
+        began = saved = time.monotonic()
+        try:
+            for number, move in enumerate(self._moves()):
+                history.append(move)
+                failure = _failure(number, move, self._make(number, move))
+                self.tally.seconds = round(time.monotonic() - began, 3)
+                if failure:
+                    store(failure)
+                tick(self.tally)
+                if failure or self._is_over():
+                    break
+                if time.monotonic() - saved > _CHECKPOINT_S:
+                    store(self.tally)
+                    saved = time.monotonic()
+        finally:
+            store(self.tally)
+        if failure and shrink_s and not self._start.replay:
+            store(self._shrink(tuple(history), failure, time.monotonic() + shrink_s))
+
+    def _moves(self) -> Iterator[Move]:
+        return iter(self._start.replay or moves(self.player.leu, self._start.recipe))
+
+    def _is_over(self) -> bool:
+        changes, seconds = self._start.changes, self._start.seconds
+        return (changes is not None and self.tally.changes >= changes) or (
+            seconds is not None and self.tally.seconds >= seconds
+        )
+
+    def _make(self, number: int, move: Move) -> Results:
+        tally = self.tally
+        if number == 0:
+            return self.player.start(move.aspect)
+        try:
+            results = self.player.play(move)
+        except Unable as reason:
+            why = f"{move.kind}. {reason}"
+            tally.left_out[why] = tally.left_out.get(why, 0) + 1
+            return []
+        tally.made[move.kind] = tally.made.get(move.kind, 0) + 1
+        for m in (m for _, outcome in results for m in outcome.measurements):
+            if m.name in _TIMINGS and m.value is not None:
+                if m.name not in tally.timings:
+                    tally.timings[m.name] = Histogram(unit=m.unit, least=m.value, most=m.value)
+                least, most = bounds(m) or (0, 0)
+                tally.timings[m.name].add(m.value, (most - least) / 2)
+                tally.unsure += m.verdict == "not measurable"
+        return results
+
+    def _shrink(self, history: Moves, original: Failure, deadline: float) -> Shrunk:
+        def trial(sequence: Moves) -> int | None:
+            for number, move in enumerate(sequence):
+                try:
+                    results = self.player.play(move) if number else self.player.start(move.aspect)
+                except Unable:
+                    continue
+                if failure := _failure(number, move, results):
+                    return number if failure.symptom == original.symptom else None
+            return None
+
+        short = shrink(history, trial, lambda: time.monotonic() < deadline) or ()
+        out_of_time = time.monotonic() >= deadline
+        replays = _CONFIRMATIONS if short else 0
+        return Shrunk(
+            moves=short,
+            shown=sum(trial(short) is not None for _ in range(replays)),
+            replays=replays,
+            after_power_cycle=self.player.controls.rig.spec.supply is not None,
+            out_of_time=out_of_time,
+        )
+
+
+def _failure(number: int, move: Move, results: Results) -> Failure | None:
+    """Whatever is not a pass counts, and a less restrictive telegram comes first."""
+    wrong = [(step, outcome) for step, outcome in results if outcome.verdict != "pass"]
+    if not wrong:
+        return None
+    step, outcome = min(wrong, key=lambda result: result[1].effect != "less restrictive")
+    return Failure(number=number, move=move, step=step, outcome=outcome.but(plots=()))

@@ -1,0 +1,107 @@
+"""What a soak has found so far. Its record stores exactly these."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from leubench.evidence import Stored
+from leubench.lab._soak.histogram import Histogram
+from leubench.lab._soak.moves import Move, Recipe
+from leubench.verification import Devices, End, Outcome, RunVerdict, Sitting, Step
+
+
+class Original(Stored):
+    """What the rig could do in the soak whose failure is played again."""
+
+    supply: bool
+    coverage: tuple[str, ...]
+
+
+class SoakStart(Stored):
+    project: str
+    sources: dict[str, str]
+    observed: bool = False
+    recipe: Recipe
+    changes: int | None = None
+    seconds: float | None = None
+    """The soak ends at whichever of the two it reaches first."""
+    replay: tuple[Move, ...] = ()
+    """Played in place of the recipe's moves."""
+    original: Original | None = None
+
+
+class Tally(BaseModel):
+    """Each one in a record replaces the one before."""
+
+    seconds: float = 0
+    made: dict[str, int] = {}
+    """By kind of move."""
+    left_out: dict[str, int] = {}
+    """By reason."""
+    timings: dict[str, Histogram] = {}
+    unsure: int = 0
+    """Durations that lay too near their limit for a verdict."""
+    coverage: list[str] = []
+
+    @property
+    def changes(self) -> int:
+        return self.made.get("change", 0)
+
+
+class Failure(Stored):
+    number: int
+    """The move's place in the sequence; 0 is the aspect that it starts from."""
+    move: Move
+    step: Step
+    outcome: Outcome
+
+    @property
+    def symptom(self) -> tuple[object, ...]:
+        """What a shorter sequence must show as well, to count as the same failure."""
+        broken = {m.name for m in self.outcome.measurements if m.verdict == "fail"}
+        return self.step.output, self.outcome.effect, self.outcome.signal, broken
+
+
+class Shrunk(Stored):
+    moves: tuple[Move, ...]
+    """Empty where the failure did not come again."""
+    shown: int = 0
+    replays: int = 0
+    after_power_cycle: bool
+    out_of_time: bool = False
+
+
+SoakEntry = Sitting | Devices | Tally | Failure | Shrunk | End
+
+
+@dataclass
+class SoakRun:
+    start: SoakStart
+    tally: Tally
+    sitting: Sitting | None = None
+    devices: Devices | None = None
+    failure: Failure | None = None
+    shrunk: Shrunk | None = None
+    end: End | None = None
+
+    def add(self, entry: SoakEntry) -> None:
+        setattr(self, type(entry).__name__.lower(), entry)
+
+    @property
+    def simulated(self) -> bool:
+        return any(entry and entry.simulated for entry in (self.sitting, self.devices))
+
+    def conclusion(self) -> tuple[RunVerdict, str]:
+        made = ", ".join(f"{kind}: {count:,}" for kind, count in self.tally.made.items())
+        failed = f"Move {self.failure.number:,} failed." if self.failure else ""
+        if self.end is None or self.end.trouble:
+            cause = self.end.trouble if self.end else "it did not reach its end."
+            return "error", f"The soak is incomplete: {cause} {failed}".strip()
+        if failed:
+            return "fail", failed
+        if not (self.tally.changes or self.start.replay):
+            return "error", "The soak is incomplete: its time was over before the first change."
+        if self.start.replay and self.tally.left_out:
+            return "error", f"The replay left out a move: {next(iter(self.tally.left_out))}"
+        moves = sum(self.tally.made.values())
+        return "pass", f"No failure in {moves:,} moves" + f" ({made})" * bool(made) + "."

@@ -1,0 +1,101 @@
+"""A box of balises and a list. Progress is what the log proves, so a batch can stop anywhere."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from leubench.base import fold
+from leubench.programming._balises.operations import Workshop
+from leubench.programming._balises.report import Refused, Report
+from leubench.programming._consent import Declined
+from leubench.programming._log.history import Operation
+from leubench.programming._log.selection import holders
+from leubench.programming._work_list.jobs import Job, Place, WorkList
+from leubench.rig import BaliseIdentity
+from leubench.verification import RunVerdict
+
+_ANSWERS = {"": "go", "s": "skip", "skip": "skip", "q": "stop", "quit": "stop", "stop": "stop"}
+
+
+@dataclass
+class Batch:
+    workshop: Workshop
+    work: WorkList
+    show: Callable[[Report], None]
+    presented: Callable[[Job], None] = lambda job: None
+    """Called when the operator says that the balise for this job lies on the programmer."""
+    _touched: set[str] = field(default_factory=set)
+
+    def pending(self) -> list[Job]:
+        held = holders(self.work, self.workshop.history)
+        return [job for job in self.work.jobs if not held[job.place]]
+
+    def done(self) -> list[Operation]:
+        return [o for held in holders(self.work, self.workshop.history).values() for o in held]
+
+    def rejects(self) -> list[Operation]:
+        """The balises that this sitting has left in a state in which they must not be used."""
+        latest = self.workshop.history.latest()
+        return [o for o in latest if o.begun.serial in self._touched and o.state != "good"]
+
+    @property
+    def verdict(self) -> RunVerdict:
+        return "error" if self.pending() else "fail" if self.rejects() else "pass"
+
+    def conclusion(self) -> list[str]:
+        total, left = len(self.work.jobs), len(self.pending())
+        lines = [f"{total - left} of {total} balises are proven by read-back."]
+        if left:
+            lines.append("To go on, run the same command again.")
+        if serials := ", ".join(each.begun.serial for each in self.rejects()):
+            lines.append(f"These MUST NOT BE INSTALLED: {serials}.")
+        return lines + [
+            f"Not in the list, for want of a default telegram: {place}." for place in self.work.gaps
+        ]
+
+    def run(self) -> None:
+        """Until every place is done or skipped, or the operator stops."""
+        skipped: set[Place] = set()
+        first = len(self.workshop.clerk.log.history.operations)
+        try:
+            while jobs := [job for job in self.pending() if job.place not in skipped]:
+                answer = self._ask(jobs[0])
+                if answer == "skip":
+                    skipped.add(jobs[0].place)
+                elif answer == "stop" or self._program(jobs[0]).interrupted:
+                    break
+        except KeyboardInterrupt:
+            pass
+        self._touched |= {
+            o.begun.serial for o in self.workshop.clerk.log.history.operations[first:]
+        }
+
+    def _ask(self, job: Job) -> str:
+        total = len(self.work.jobs)
+        kind = "a" if job.kind == "unknown" else f"a {job.kind}"
+        cable = ", without its cable" * (job.kind == "transparent")
+        operator = self.workshop.operator
+        operator.say(f"\n[{total - len(self.pending())} of {total} done]  Next: {job.place}")
+        question = f"Lay {kind} balise on the programmer{cable}. Enter writes, s skips, q stops"
+        while (answer := fold(operator.ask(question))) not in _ANSWERS:
+            pass
+        return _ANSWERS[answer]
+
+    def _program(self, job: Job) -> Report:
+        self.presented(job)
+        try:
+            report = self.workshop.program(job, admit=partial(self._admit, job))
+        except Declined as error:
+            report = Report(job, message=error.brief, simulated=self.workshop.desk.rig.simulated)
+        self.show(report)
+        return report
+
+    def _admit(self, job: Job, balise: BaliseIdentity) -> None:
+        for last in self.workshop.history.of(balise.serial)[-1:]:
+            same_list = last.begun.project == self.work.project.name
+            listed = same_list or any(map(last.does, self.work.jobs))
+            if last.state == "good" and listed and last.begun.place != str(job.place):
+                raise Refused(
+                    f"Balise {balise.serial} is presented a second time: it is "
+                    f"{last.begun.place} already. Take it off, and take another"
+                )

@@ -1,0 +1,95 @@
+"""Keeping the log: each operation is announced before it is done, and closed with its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from leubench.base import RigError, __version__, uninterrupted
+from leubench.evidence import now
+from leubench.programming._balises.programmer import Swapped
+from leubench.programming._balises.read_back import Proof
+from leubench.programming._balises.report import sentence
+from leubench.programming._content import Content
+from leubench.programming._log.history import Action, Begun, Ended, History, Operation
+from leubench.project import Project
+from leubench.rig import VIRTUAL, BaliseIdentity, Rig
+from leubench.telegram import UserData
+from leubench.verification import RunVerdict
+
+
+class Log(Protocol):
+    history: History
+
+    def store(self, entry: Begun | Ended) -> None:
+        """Return once the entry is on disk and in `history`; raise `RigError` otherwise."""
+
+
+@dataclass(frozen=True)
+class Task:
+    action: Action
+    place: str
+    telegram: UserData
+    vouched: bool = False
+
+
+@dataclass
+class Clerk:
+    log: Log
+    rig: Rig
+    operator: str
+    project: Project
+
+    @property
+    def history(self) -> History:
+        return self.log.history.among(simulated=self.rig.simulated)
+
+    def begin(self, task: Task, balise: BaliseIdentity, before: Content) -> Operation:
+        """From here on the balise is not good, and what it sent is on disk."""
+        spec = self.rig.spec
+        rig_file = {} if spec.source == VIRTUAL else {Path(spec.source).name: spec.digest}
+        begun = Begun(
+            action=task.action,
+            serial=balise.serial,
+            kind=balise.kind,
+            model=balise.model,
+            time=now(),
+            operator=self.operator,
+            place=task.place,
+            telegram=task.telegram.hex,
+            before=before,
+            vouched=task.vouched,
+            project=self.project.name,
+            files={**self.project.sources, **rig_file},
+            devices=self.rig.identities,
+            simulated=self.rig.simulated,
+            leubench=__version__,
+        )
+        self.log.store(begun)
+        return self.log.history.operations[-1]
+
+    def finish(self, operation: Operation, work: Callable[[], Proof]) -> Proof:
+        """Do the work and log its end, whichever that is."""
+        try:
+            proof = work()
+        except (RigError, KeyboardInterrupt) as error:
+            intruder = error.intruder if isinstance(error, Swapped) else ""
+            self._end(operation, "error", Proof(False, sentence(error)), intruder)
+            raise
+        self._end(operation, "pass" if proof.holds else "fail", proof)
+        return proof
+
+    def _end(
+        self, operation: Operation, verdict: RunVerdict, proof: Proof, intruder: str = ""
+    ) -> None:
+        ended = Ended(
+            serial=operation.begun.serial,
+            time=now(),
+            verdict=verdict,
+            message=proof.message,
+            read=proof.read,
+            readings=proof.readings,
+            intruder=intruder,
+        )
+        with uninterrupted():
+            self.log.store(ended)

@@ -1,0 +1,81 @@
+"""How the work on one balise came out, and what to do with the balise now."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from leubench.programming._content import Content
+from leubench.programming._log.history import Operation
+from leubench.programming._work_list.jobs import Job
+from leubench.rig import BaliseIdentity
+from leubench.verification import FieldChange
+
+CABLED = "A balise that is cabled to a live LEU sends the LEU's telegram: disconnect the cable."
+
+
+@dataclass
+class Report:
+    """Filled in as the work goes on, so that it is true wherever the work stops."""
+
+    job: Job | None = None
+    verdict: Literal["pass", "fail", "error", "dry run", "read"] = "error"
+    message: str = ""
+    advice: list[str] = field(default_factory=list)
+    balise: BaliseIdentity | None = None
+    before: Content | None = None
+    changes: list[str] = field(default_factory=list)
+    """From the present content to the job's telegram."""
+    differences: tuple[FieldChange, ...] = ()
+    """From the job's telegram to what was read back."""
+    operation: Operation | None = None
+    """As it stands in the log, once it has begun."""
+    restore: "Report | None" = None
+    interrupted: bool = False
+    simulated: bool = False
+
+    @property
+    def written(self) -> bool:
+        """The balise may have changed."""
+        return self.operation is not None and self.operation.begun.action != "verify"
+
+
+class Refused(Exception):
+    """The telegram or the balise is unfit, and nothing was written."""
+
+
+def sentence(error: object) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "The operation was interrupted."
+    return f"{str(error).rstrip('.')}."
+
+
+def unrestorable(operation: Operation) -> str | None:
+    """Why the content that a write saved cannot be put back."""
+    before = operation.begun.before
+    if before.telegram is None:
+        was = "it was blank" if before.steady and not before.signal else f"it sent {before}"
+        return f"There is nothing to restore: before the write, {was}."
+    if operation.had_no_effect and operation.begun.kind != "fixed":
+        return "What was saved may be an LEU's telegram, so it is never written back."
+    return None
+
+
+def after_failure(operation: Operation) -> list[str]:
+    """The advice on a balise whose operation ended without a proof."""
+    begun, ended = operation.begun, operation.ended
+    advice = [f"Balise {begun.serial} MUST NOT BE INSTALLED. Take off any label that it has."]
+    if ended and ended.intruder:
+        advice.append(
+            f"Balise {ended.intruder} may have taken the write: it MUST NOT BE INSTALLED "
+            "until `balise verify` has passed on it."
+        )
+    if begun.action == "verify":
+        advice += [CABLED] * (begun.kind != "fixed")
+        return [*advice, "Check that it is the right balise, then verify or program it again."]
+    if operation.state == "unproven":
+        cause = f"Put the rig right, lay {begun.serial} alone on the programmer"
+        return [*advice, f"It may be half written. {cause}, and program it again."]
+    if ended and not ended.readings and ended.read == begun.before:
+        advice.append("The write had no effect on what the balise sends. Is it locked?")
+    if begun.kind != "fixed" and ended and ended.read.telegrams:
+        advice.append(f"{CABLED} What it held itself may be overwritten by now.")
+    return [*advice, "Try once more; if it fails again, set it aside as faulty and take another."]

@@ -1,0 +1,80 @@
+"""A project's telegrams as files, one for each, with an index. It is no maker's own layout."""
+
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from leubench.documents import spreadsheet
+from leubench.project import Leu, Project
+from leubench.telegram import Shaped, UserData, shape_many
+
+INDEX = "index.csv"
+_ENDINGS = {"hex": "hex", "base64": "b64", "binary": "txt", "bytes": "bin"}
+_COLUMNS = ("file", "leu", "aspect", "lamps", "output", "group", "balise", "telegram", "sha256")
+_LONGEST_PART = 24
+
+
+@dataclass(frozen=True)
+class Exported:
+    names: tuple[str, ...]
+    """What its file is named after. The first is ours, so no name is one that Windows reserves."""
+    cells: dict[str, str]
+    telegram: UserData
+
+
+def exported(project: Project, leus: Sequence[Leu]) -> Iterator[Exported]:
+    """The LEUs' telegrams, and the fixed ones of their groups; with all LEUs, of all groups."""
+    for leu in leus:
+        for output in leu.outputs.values():
+            for aspect, telegram in output.telegrams.items():
+                lamps = str(leu.aspects[aspect].lamps) if aspect in leu.aspects else ""
+                cells = {"leu": leu.id, "aspect": aspect, "lamps": lamps, "output": output.id}
+                cells["group"] = output.group or ""
+                yield Exported(("leu", leu.id, output.id, aspect), cells, telegram)
+    names = {leu.id for leu in leus}
+    for group in project.groups.values():
+        if names == set(project.leus) or any(balise.leu in names for balise in group.balises):
+            for number, balise in enumerate(group.balises, 1):
+                if balise.fixed:
+                    cells = {"group": group.id, "balise": str(number)}
+                    yield Exported(("group", group.id, str(number), "fixed"), cells, balise.fixed)
+
+
+def file_stems(names: Sequence[tuple[str, ...]]) -> list[str]:
+    """ASCII letters, digits, `-` and `_`, and distinct even where letter case is ignored."""
+    stems = ["_".join(map(_safe, each)) for each in names]
+    counts = Counter(stem.lower() for stem in stems)
+    return [
+        stem
+        if counts[stem.lower()] == 1
+        else f"{stem}_{hashlib.sha256(ascii(each).encode()).hexdigest()[:12]}"
+        for stem, each in zip(stems, names, strict=True)
+    ]
+
+
+def _safe(name: str) -> str:
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+    )
+    return re.sub(r"[^A-Za-z0-9]+", "-", letters)[:_LONGEST_PART].strip("-") or "x"
+
+
+def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[str, bytes]:
+    """By name. The index comes last, so that a folder without one is known to be incomplete."""
+    users = [item.telegram for item in items]
+    telegrams: Sequence[UserData | Shaped] = shape_many(users) if shaped else users
+    files, rows = {}, [list(_COLUMNS)]
+    stems = file_stems([item.names for item in items])
+    for item, stem, telegram in zip(items, stems, telegrams, strict=True):
+        name = f"{stem}.{_ENDINGS[spelling]}"
+        if spelling == "bytes":
+            files[name] = bytes(telegram)
+        else:
+            files[name] = f"{getattr(telegram, spelling.replace('binary', 'bits'))}\r\n".encode()
+        digest = hashlib.sha256(files[name]).hexdigest()
+        cells = {**item.cells, "file": name, "telegram": item.telegram.hex, "sha256": digest}
+        rows.append([cells.get(column, "") for column in _COLUMNS])
+    return {**files, INDEX: spreadsheet(rows)}

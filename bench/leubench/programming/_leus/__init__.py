@@ -1,0 +1,1 @@
+"""Loading LEUs' tables and modems' keys."""

@@ -1,0 +1,1 @@
+"""The work on balises for a terminal, on paper and for other programs."""

@@ -1,0 +1,1 @@
+"""Which balise is to hold which telegram."""

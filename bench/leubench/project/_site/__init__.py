@@ -1,0 +1,1 @@
+"""Tracks, signals, routes and what their aspects mean."""

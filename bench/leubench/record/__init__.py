@@ -1,1 +1,0 @@
-"""The run record and what is made from it. Private."""

@@ -1,0 +1,1 @@
+"""The regulations' formulas and tables, each with its working."""

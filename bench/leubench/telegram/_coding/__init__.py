@@ -1,0 +1,1 @@
+"""Shaping, checking and receiving, by SUBSET-036."""

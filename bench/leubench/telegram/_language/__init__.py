@@ -1,0 +1,1 @@
+"""The ETCS language of SUBSET-026: from user data to fields and back."""

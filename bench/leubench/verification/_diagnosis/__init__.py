@@ -1,0 +1,1 @@
+"""The likely cause behind failed steps. No verdict depends on it."""

@@ -1,0 +1,1 @@
+"""Doing steps: on a rig, in the field, or from another tool's readings."""

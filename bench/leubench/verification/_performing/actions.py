@@ -1,0 +1,270 @@
+"""Carrying out steps on a rig. Each step sets up all that it needs, so any order works."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from leubench.project import LampPattern, Leu
+from leubench.rig import Change, DeviceSpec, LoopModem, UnevenFlashing, Watcher
+from leubench.telegram import parse
+from leubench.verification._entries import Devices
+from leubench.verification._judging.changes import Watch, is_harmless, judge_change
+from leubench.verification._judging.durations import duration
+from leubench.verification._judging.groups import Seen, judge_group, judge_loop
+from leubench.verification._judging.telegrams import Judge, describe, observed
+from leubench.verification._performing.controls import Controls, Unable, moves_flashing_input
+from leubench.verification._performing.readings import Readings
+from leubench.verification._run import Run
+from leubench.verification._steps import Outcome, Step, not_tested
+
+_FLASHING_TRIES = 5
+_POLL_S = 0.01
+_PLOTS_OF_FAILURES = 10
+
+
+class Bench:
+    def __init__(
+        self, controls: Controls, steps: Sequence[Step], readings: Readings | None = None
+    ) -> None:
+        controls.check(steps)
+        self.controls = controls
+        self.judge = Judge(controls.project)
+        self._project, self._rig, self._readings = controls.project, controls.rig, readings
+        self._outputs: dict[str, dict[str, None]] = {}
+        for step in steps:
+            if step.leu and not step.group:
+                self._outputs.setdefault(step.leu, {})[step.output] = None
+        self._seen = Seen()
+        self._watches: dict[Step, Watch] = {}
+        self._plotted: set[tuple[str, str]] = set()
+        self._failures_plotted = 0
+
+    def open(self) -> Devices:
+        return self.controls.open([self._project.leus[name] for name in self._outputs])
+
+    def close(self) -> None:
+        self._rig.close()
+
+    def recall(self, run: Run) -> None:
+        """Take note of what an earlier sitting has read."""
+        for step, outcome in run.results():
+            if outcome.read is not None:
+                self._seen.note(step, outcome)
+
+    def is_contradicted(self, step: Step) -> bool:
+        """Whether the readings hold a wrong telegram for a step."""
+        outcome = self._readings.judge(self.judge, step) if self._readings else None
+        return outcome is not None and outcome.verdict == "fail"
+
+    def perform(self, step: Step) -> Outcome:
+        """Raises `RigError` where the rig, not the device, has failed."""
+        outcome = self._readings.judge(self.judge, step) if self._readings else None
+        tries = 0
+        while outcome is None:
+            try:
+                self.controls.begin(step)
+                action: Callable[[Step], Outcome] = getattr(self, f"_{step.action}")
+                outcome = action(step)
+            except Unable as reason:
+                outcome = not_tested(str(reason))
+            except UnevenFlashing:
+                self.controls.start_afresh()
+                tries += 1
+                if tries == _FLASHING_TRIES:
+                    raise
+        self._seen.note(step, outcome)
+        return outcome
+
+    def _set_lamps(self, step: Step, volts: float | None = None) -> Leu:
+        leu = self._project.leus[step.leu]
+        self.controls.supply(volts)
+        self.controls.show(leu, LampPattern.parse(step.lamps))
+        return leu
+
+    def _look(self, step: Step, reader: DeviceSpec) -> Outcome:
+        excused = self.controls.excused
+        had_excuse = reader in excused
+        reading = self.controls.read(reader)
+        outcome = self.judge.telegram(step, reading).but(source=str(reader))
+        if reader in excused and not had_excuse:
+            remark = (
+                f"the telegram filled {excused[reader]:.0%} of one capture, and all of two more"
+            )
+            outcome = outcome.but(remark=remark)
+        if reading.plots and self._wants_plots(step, outcome):
+            return outcome.but(plots=tuple(reading.plots()))
+        return outcome
+
+    def _wants_plots(self, step: Step, outcome: Outcome) -> bool:
+        """Of each output once, and of the first failures that lie in the signal itself."""
+        if (step.subject, step.output) not in self._plotted:
+            self._plotted.add((step.subject, step.output))
+            return True
+        in_signal = outcome.verdict == "fail" and not outcome.differences
+        self._failures_plotted += in_signal
+        return in_signal and self._failures_plotted <= _PLOTS_OF_FAILURES
+
+    def _show(self, step: Step) -> Outcome:
+        reader = self.controls.reader(step.leu, step.output)
+        self._set_lamps(step, step.volts)
+        return self._look(step, reader)
+
+    _supply = _show
+
+    def _fault(self, step: Step) -> Outcome:
+        raise Unable("This step compares a reading from a file.")
+
+    def _test(self, step: Step) -> Outcome:
+        raise Unable("This step is one of a lab's own tests, which only pytest runs.")
+
+    def _fixed(self, step: Step) -> Outcome:
+        reader = self.controls.fixed_reader(step.group, step.output)
+        self.controls.supply()
+        return self._look(step, reader)
+
+    def _cut(self, step: Step) -> Outcome:
+        reader = self.controls.reader(step.leu, step.output, beyond_cable=True)
+        if connected := self._while_connected(step, reader):
+            return connected
+        with self.controls.cable_cut(step.leu, step.output):
+            return self._without_leu(step, reader)
+
+    def _unpower(self, step: Step) -> Outcome:
+        if step.group:
+            reader = self.controls.fixed_reader(step.group, step.output)
+            self.controls.unpower()
+            return self._look(step, reader)
+        reader = self.controls.reader(step.leu, step.output, beyond_cable=True)
+        if connected := self._while_connected(step, reader):
+            return connected
+        self.controls.unpower()
+        return self._without_leu(step, reader)
+
+    def _while_connected(self, step: Step, reader: DeviceSpec) -> Outcome | None:
+        """The failure, if the balise or loop does not follow its LEU in the first place."""
+        leu = self._set_lamps(step)
+        aspect = leu.aspect_of(LampPattern.parse(step.lamps))
+        expected = leu.outputs[step.output].telegrams[aspect].hex
+        outcome = self._look(step.model_copy(update={"expected": expected}), reader)
+        if outcome.verdict == "pass":
+            return None
+        return outcome.but(message=f"With the LEU still connected, at {aspect}: {outcome.message}")
+
+    def _without_leu(self, step: Step, reader: DeviceSpec) -> Outcome:
+        if self._project.leus[step.leu].outputs[step.output].loop:
+            return self.judge.silence(step, self.controls.read(reader)).but(source=str(reader))
+        return self._look(step, reader)
+
+    def _recover(self, step: Step) -> Outcome:
+        reader = self.controls.reader(step.leu, step.output)
+        self._set_lamps(step)
+        self.controls.unpower()
+        expected, limit = parse(step.expected or ""), self._project.limits.recovery_s
+        earliest = time.monotonic()
+        self.controls.supply(wait=False)
+        latest = time.monotonic()
+        patience = max(self.controls.options.power_on_s, 2 * (limit or 0))
+        missed = 0.0
+        while True:
+            began = time.monotonic()
+            reading = self.controls.read(reader)
+            for telegram in reading.telegrams:
+                if not is_harmless(self.judge, step, telegram, [expected]):
+                    message = (
+                        f"After power returned, a telegram is {self.judge.name(telegram, step)}."
+                    )
+                    return self.judge.mismatch(observed(reading), expected, telegram, message)
+            if expected in reading.telegrams or began - latest > patience:
+                break
+            missed = began - latest
+            time.sleep(_POLL_S)
+        took = duration("recovery_time", missed, time.monotonic() - earliest, "s", limit)
+        # The other outputs, and this one's level, get the whole start-up time.
+        time.sleep(max(0, latest + self.controls.options.power_on_s - time.monotonic()))
+        outcome = self._look(step, reader)
+        if outcome.verdict != "pass":
+            return outcome.but(
+                message=f"The LEU did not recover from a power cycle. {outcome.message}"
+            )
+        outcome = outcome.but(measurements=(*outcome.measurements, took))
+        return (
+            outcome.but(verdict="fail", message=describe(took))
+            if took.verdict == "fail"
+            else outcome
+        )
+
+    def _change(self, step: Step) -> Outcome:
+        watcher = self.controls.reader_that_is(Watcher, step.leu, step.output)
+        if watcher is None:
+            return self._change_unwatched(step)
+        if step not in self._watches:
+            self._watches = self._watch(step)
+        return judge_change(self.judge, step, self._watches.pop(step)).but(source=str(watcher))
+
+    def _change_unwatched(self, step: Step) -> Outcome:
+        reader = self.controls.reader(step.leu, step.output)
+        leu = self._project.leus[step.leu]
+        self.controls.supply()
+        self.controls.show(leu, leu.aspects[step.before].lamps)
+        self._set_lamps(step)
+        outcome = self._look(step, reader)
+        if outcome.verdict != "pass":
+            return outcome
+        reason = "The change ends in the right telegram, but the reader cannot see the way there."
+        return outcome.but(verdict="not tested", message=reason)
+
+    def _watch(self, step: Step) -> dict[Step, Watch]:
+        """Make one change under the eyes of all of the LEU's readers, for all of its steps."""
+        leu, pattern = self._project.leus[step.leu], LampPattern.parse(step.lamps)
+        watchers = {
+            step.model_copy(
+                update={"output": name, "expected": leu.outputs[name].telegrams[step.aspect].hex}
+            ): self._rig.device(spec)
+            for name in {step.output: None, **self._outputs.get(leu.id, {})}
+            if (spec := self.controls.reader_that_is(Watcher, leu.id, name))
+        }
+        self.controls.supply()
+        self.controls.show(leu, leu.aspects[step.before].lamps)
+        self._rig.panel().confirm()
+        started = {}
+        for each, watcher in watchers.items():
+            asked = time.monotonic()
+            watcher.start_watching()
+            started[each] = (asked, time.monotonic())
+        flashing = self.controls.watches_for_flashing(leu, pattern)
+        earliest = time.monotonic()
+        passed = self.controls.switch(leu, pattern)
+        latest = time.monotonic()
+        flashing |= moves_flashing_input(leu, passed, pattern)
+        time.sleep(self.controls.settling_s(flashing))
+        patience = latest + 2 * (self._project.limits.switching_ms or 0) / 1000
+        watches = {}
+        for each, watcher in watchers.items():
+            changes = watcher.changes()
+            while time.monotonic() < patience and not _ends_in(changes, each):
+                time.sleep(_POLL_S)
+                changes = watcher.changes()
+            asked, answered = started[each]
+            watches[each] = Watch(changes, earliest - answered, latest - asked, passed, flashing)
+        self._rig.panel().confirm()
+        return watches
+
+    def _group(self, step: Step) -> Outcome:
+        return judge_group(self._project, step, self._seen, self._read_for_group)
+
+    def _read_for_group(self, step: Step) -> None:
+        """Only on LEUs that are part of this run: the rig may not be wired to the others."""
+        if step.group or step.output in self._outputs.get(step.leu, ()):
+            self.perform(step)
+
+    def _loop(self, step: Step) -> Outcome:
+        modem = self.controls.reader_that_is(LoopModem, step.leu, step.output)
+        if modem is None:
+            raise Unable("The rig has no link to this loop's modem, which alone can tell its key.")
+        self._set_lamps(step)
+        key = self._rig.device(modem).status().key
+        return judge_loop(self.judge, step, self._look(step, modem), key)
+
+
+def _ends_in(changes: Sequence[Change], step: Step) -> bool:
+    last = changes[-1].telegram if changes else None
+    return last is not None and last.hex == step.expected

@@ -1,0 +1,173 @@
+"""The field procedure: a person moves the one reader, and has the interlocking set the aspects."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Protocol
+
+from leubench.base import InputError, fold, read_text
+from leubench.project import LampPattern, Leu, Project
+from leubench.rig import DeviceSpec, Reading, Rig, Settings
+from leubench.telegram import TelegramError
+from leubench.verification._entries import Devices
+from leubench.verification._performing.controls import Controls, Unable
+from leubench.verification._performing.readings import reading_of
+from leubench.verification._performing.wiring import check_lamps
+from leubench.verification._planning.walk import reader_place
+from leubench.verification._steps import Outcome, Step
+
+_PASTED = DeviceSpec("pasted", "operator", object, Settings())
+_NEEDS_LAMPS = ("patterns", "flashing", "changes", "power")
+
+
+class Dialogue(Protocol):
+    def ask(self, question: str) -> str:
+        """Raises `KeyboardInterrupt` when there will be no more answers."""
+
+    def say(self, message: str) -> None: ...
+
+
+class FieldControls(Controls):
+    """Asks the operator for whatever the rig does not have: lamps, reader, cable relays."""
+
+    def __init__(self, project: Project, rig: Rig, dialogue: Dialogue) -> None:
+        super().__init__(project, rig)
+        self._dialogue = dialogue
+        self._at: str | None = None
+        self._skipped: dict[str, str] = {}
+        self._step = Step(part="")
+
+    def check(self, steps: Sequence[Step]) -> None:
+        for name in dict.fromkeys(step.leu for step in steps if step.leu and self.rig.spec.lamps):
+            check_lamps(self.project.leus[name], self.rig.spec)
+
+    def open(self, leus: Sequence[Leu]) -> Devices:
+        if portable := self.rig.spec.portable_reader:
+            self.rig.device(portable)
+        return super().open(leus)
+
+    def begin(self, step: Step) -> None:
+        self._step = step
+        if step.part in _NEEDS_LAMPS and not self.rig.spec.lamps:
+            raise Unable(
+                "This needs a lamp simulator; in the field the interlocking sets the lamps."
+            )
+        if step.action == "unpower":
+            self._supply()
+        if step.action == "cut":
+            self._refuse_cable_reader(step)
+
+    def _refuse_cable_reader(self, step: Step) -> None:
+        reader = self._own_reader(step.leu, step.output)
+        if reader is not _PASTED and self.rig.reader(reader).interface() == "c":
+            raise Unable("The reader is on the LEU's cable, not at the balise or loop.")
+
+    def start_afresh(self) -> None:
+        super().start_afresh()
+        self._at = None
+
+    def again(self, step: Step, outcome: Outcome) -> bool:
+        """After a step that went wrong: whether the operator wants to repeat it."""
+        if outcome.verdict not in ("fail", "error") or step.action == "group":
+            return False
+        otherwise = "continue" if outcome.verdict == "fail" else "end the run"
+        while (answer := self._ask(f"r to retry, Enter to {otherwise}, q to stop")) not in (
+            "r",
+            "",
+        ):
+            pass
+        if answer:
+            self.start_afresh()
+        return bool(answer)
+
+    def _ask(self, question: str) -> str:
+        answer = self._dialogue.ask(question).strip()
+        if fold(answer) in ("q", "quit"):
+            raise KeyboardInterrupt
+        return {"retry": "r", "skip": "s", "r": "r", "s": "s"}.get(fold(answer), answer)
+
+    def _skip(self) -> Unable:
+        while not (reason := self._dialogue.ask("Why is it skipped?").strip()):
+            pass
+        return Unable(f"Skipped by the operator: {reason}")
+
+    def _request(self, action: str) -> None:
+        while answer := self._ask(f"{action} Enter when done, s to skip, q to stop"):
+            if answer == "s":
+                raise self._skip()
+
+    def _go_to_step(self) -> None:
+        place = reader_place(self.project, self._step)[-1]
+        if place != self._at and place not in self._skipped:
+            try:
+                self._request(f"Put the reader on {place}.")
+                self._at = place
+            except Unable as reason:
+                self._skipped[place] = str(reason)
+        if place in self._skipped:
+            raise Unable(self._skipped[place])
+
+    def _own_reader(self, leu: str, output: str) -> DeviceSpec:
+        spec = self.rig.spec
+        return next(iter(spec.readers_of(leu, output)), spec.portable_reader or _PASTED)
+
+    def reader(self, leu: str, output: str, *, beyond_cable: bool = False) -> DeviceSpec:
+        self._go_to_step()
+        return self._own_reader(leu, output)
+
+    def reader_that_is(self, kind: Any, leu: str, output: str) -> DeviceSpec | None:
+        """Only the reader in the operator's hand is known to be at the right place."""
+        reader = self._own_reader(leu, output)
+        here = (leu, output) == (self._step.leu, self._step.output)
+        return self.reader(leu, output) if here and issubclass(reader.factory, kind) else None
+
+    def fixed_reader(self, group: str, number: str) -> DeviceSpec:
+        spec = self.rig.spec
+        reader = spec.fixed_reader(group, number) or spec.portable_reader or _PASTED
+        if reader is not _PASTED and self.rig.reader(reader).interface() == "c":
+            raise Unable("A fixed balise has no cable, and the reader is one for Interface C.")
+        self._go_to_step()
+        return reader
+
+    def show(self, leu: Leu, pattern: LampPattern) -> None:
+        if self.rig.spec.lamps:
+            super().show(leu, pattern)
+        elif self._showing != (leu.wired_as, pattern):
+            self._showing = None
+            signal = f"signal {leu.signal}" if leu.signal else f"the signal of {leu.id}"
+            lamps = str(pattern).replace("+", " + ") or "dark"
+            aspect = self._step.aspect if self._step.required else leu.aspect_of(pattern)
+            self._request(f"Have {signal} show {aspect} ({lamps}), and see that it does.")
+            self._showing = (leu.wired_as, pattern)
+
+    def read(self, spec: DeviceSpec) -> Reading:
+        if spec is not _PASTED:
+            return super().read(spec)
+        while True:
+            answer = self._ask("Read now. Paste the telegram or give @FILE; none, s or q")
+            if answer == "s":
+                raise self._skip()
+            if fold(answer) == "none":
+                return Reading()
+            try:
+                return reading_of(_imported(answer[1:]) if answer.startswith("@") else answer)
+            except (InputError, TelegramError) as error:
+                self._dialogue.say(f"That is not a telegram: {error}")
+
+    @contextmanager
+    def cable_cut(self, leu: str, output: str) -> Iterator[None]:
+        if self.rig.spec.cable(leu, output):
+            with super().cable_cut(leu, output):
+                yield
+            return
+        self._request(f"Disconnect the cable from output {output} of {leu}.")
+        try:
+            yield
+        finally:
+            self._dialogue.say(f"RECONNECT THE CABLE to output {output} of {leu}.")
+        self._ask("Enter when it is connected again")
+
+
+def _imported(name: str) -> str:
+    lines = read_text(Path(name.strip().strip('"'))).splitlines()
+    return " ".join(line.partition("#")[0] for line in lines)

@@ -1,0 +1,103 @@
+"""A step of a plan, and its outcome."""
+
+from typing import Any, Literal
+
+from leubench.evidence import Measurement, Stored
+
+Verdict = Literal["pass", "fail", "error", "not tested"]
+Effect = Literal["less restrictive", "more restrictive", "neutral", "unknown"]
+Action = Literal[
+    "show", "fault", "change", "cut", "unpower", "recover", "supply", "fixed", "group", "loop",
+    "test",
+]  # fmt: skip
+
+
+class Step(Stored):
+    part: str
+    action: Action = "show"
+    leu: str = ""
+    aspect: str = ""
+    output: str = ""
+    """The LEU's output; for a fixed balise, its number in the group."""
+    group: str = ""
+    lamps: str = ""
+    before: str = ""
+    """The aspect that a change starts from."""
+    volts: float | None = None
+    expected: str | None = None
+    """User data in hex, where a telegram is expected and the project gives it."""
+    test: str = ""
+    """The name of one of a lab's own pytest tests."""
+
+    @property
+    def required(self) -> bool:
+        """A run cannot pass without it."""
+        return self.part == "aspects"
+
+    @property
+    def condition(self) -> str:
+        shown = f"aspect {self.aspect} ({self.lamps.replace('+', ' + ') or 'dark'})"
+        pattern = f"pattern {self.lamps.replace('+', ' + ') or 'dark'}"
+        return {
+            "show": shown if self.required else f"{pattern} (for {self.aspect})",
+            "fault": "fault telegram",
+            "change": f"change from {self.before} to {self.aspect}",
+            "cut": "cable cut",
+            "unpower": "LEU unpowered",
+            "recover": f"{shown} after a power cycle",
+            "supply": f"{shown} at {self.volts or 0:g} V",
+            "fixed": "fixed telegram",
+            "group": "consistency",
+            "loop": "identity and key",
+            "test": self.test,
+        }[self.action]
+
+    @property
+    def subject(self) -> str:
+        return f"group {self.group}" if self.group else self.leu
+
+    @property
+    def place(self) -> str:
+        return self.output and f"{'balise' if self.group else 'output'} {self.output}"
+
+    @property
+    def title(self) -> str:
+        return "  ".join(filter(None, (self.subject, self.condition, self.place)))
+
+    @property
+    def label(self) -> str:
+        """The title, for places where spaces run together."""
+        return ", ".join(filter(None, (self.subject, self.condition, self.place)))
+
+
+class FieldChange(Stored):
+    where: str
+    field: str
+    expected: str
+    read: str
+    effect: Effect
+    text: str
+
+
+class Outcome(Stored):
+    verdict: Verdict
+    message: str = ""
+    remark: str = ""
+    """What a reader of the report should know, though it does not change the verdict."""
+    read: tuple[str, ...] | None = None
+    """User data in hex, in order of appearance. `None` where nothing was looked at."""
+    shaped: tuple[str, ...] = ()
+    signal: bool = False
+    differences: tuple[FieldChange, ...] = ()
+    effect: Effect | None = None
+    measurements: tuple[Measurement, ...] = ()
+    plots: tuple[dict[str, Any], ...] = ()
+    source: str = ""
+    """The reader, file or person that the telegram came from."""
+
+    def but(self, **changes: Any) -> "Outcome":
+        return self.model_copy(update=changes)
+
+
+def not_tested(reason: str) -> Outcome:
+    return Outcome(verdict="not tested", message=reason)

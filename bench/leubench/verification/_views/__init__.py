@@ -1,0 +1,1 @@
+"""A run for a terminal, for a page, on paper and for other programs."""

@@ -1,0 +1,1 @@
+"""The balise's up-link, beside the tele-powering carrier."""

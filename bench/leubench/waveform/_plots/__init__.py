@@ -1,0 +1,1 @@
+"""Drawings of a capture, as data and as SVG."""

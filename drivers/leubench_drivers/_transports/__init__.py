@@ -1,0 +1,1 @@
+"""Ports, buses and the protocols on them that several drivers share."""

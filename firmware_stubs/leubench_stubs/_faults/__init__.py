@@ -1,0 +1,1 @@
+"""The faults and firmware versions that a virtual rig can be given."""

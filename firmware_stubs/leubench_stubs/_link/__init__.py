@@ -1,0 +1,1 @@
+"""Emulated devices on the bench link."""

@@ -1,0 +1,1 @@
+"""Emulated relay boards and output modules."""

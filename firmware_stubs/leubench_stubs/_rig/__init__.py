@@ -1,0 +1,1 @@
+"""The emulated test equipment, wired to a site."""

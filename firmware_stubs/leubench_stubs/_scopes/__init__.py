@@ -1,0 +1,1 @@
+"""Emulated oscilloscopes, and the voltages at their probes."""

@@ -1,0 +1,1 @@
+"""The emulated devices under test: LEUs, balises and loops."""

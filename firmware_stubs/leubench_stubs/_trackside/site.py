@@ -1,0 +1,90 @@
+"""A project built in emulation: its LEUs loaded, its balises programmed, all wired up."""
+
+import math
+from collections.abc import Sequence
+
+from leubench.project import (
+    DEFAULT,
+    Limits,
+    Output,
+    Project,
+    announced_keys,
+    loop_identity,
+    table_of,
+)
+from leubench_stubs._relays.contacts import RelayBank
+from leubench_stubs._trackside.leu import Leu
+from leubench_stubs._trackside.senders import Balise, Cable, Modem, shaped
+
+FLASH_HZ = 8.0
+NOMINAL_VOLTS = 24.0
+
+
+class Site:
+    def __init__(self, project: Project | None, selection: Sequence[str] = ()) -> None:
+        self.project = project
+        self.leus: dict[str, Leu] = {}
+        self.cables: dict[tuple[str, str], Cable] = {}
+        self.ends: dict[tuple[str, str], Balise | Modem] = {}
+        """What each cable leads to."""
+        self.fixed: dict[tuple[str, str], Balise] = {}
+        """By group and number in it, from 1."""
+        self.lamps: dict[str, tuple[RelayBank, int]] = {}
+        """The relay of each lamp. It feeds the input of that name on every LEU."""
+        self.cutters: dict[tuple[str, str], tuple[RelayBank, int]] = {}
+        """The relay in each cable."""
+        self.volts = NOMINAL_VOLTS
+        """What the LEUs are built for: another voltage where the project's limits call for it."""
+        if project:
+            self._build(project, selection)
+
+    def _build(self, project: Project, selection: Sequence[str]) -> None:
+        for planned in project.select(selection):
+            leu = self.leus[planned.id] = Leu(planned.id, table_of(planned), FLASH_HZ)
+            for number, output in enumerate(planned.outputs.values()):
+                cable = self.cables[planned.id, output.id] = Cable(leu, number)
+                self.ends[planned.id, output.id] = self._end(project, output, cable)
+        self._suit_supply(project.limits)
+        for group in project.groups.values():
+            if selection and not any(balise.leu in self.leus for balise in group.balises):
+                continue
+            for number, balise in enumerate(group.balises, 1):
+                if balise.fixed:
+                    self.fixed[group.id, str(number)] = Balise(self._serial(), shaped(balise.fixed))
+
+    def _suit_supply(self, limits: Limits) -> None:
+        given = [volts for volts in (limits.supply_min_v, limits.supply_max_v) if volts]
+        if not (limits.supply_min_v or 0) < self.volts < (limits.supply_max_v or math.inf):
+            self.volts = sum(given) / len(given)
+        for leu in self.leus.values():
+            firmware = leu.firmware
+            firmware.min_volts = min([firmware.min_volts, *given])
+            firmware.max_volts = max([firmware.max_volts, *given])
+
+    def _end(self, project: Project, output: Output, cable: Cable) -> Balise | Modem:
+        if output.loop:
+            if loop := project.loops.get(output.loop):
+                return Modem(self._serial(), loop.key, cable)
+            identity = loop_identity(next(iter(output.telegrams.values())))
+            keys = announced_keys(project).get(identity) if identity else None
+            return Modem(self._serial(), min(keys or {0}), cable)
+        default = shaped(output.telegrams.get(DEFAULT))
+        return Balise(self._serial(), default, cable, kind="transparent")
+
+    def _serial(self) -> str:
+        return f"SIM-{len(self.ends) + len(self.fixed) + 1:04d}"
+
+    @property
+    def lamp_names(self) -> list[str]:
+        return list(dict.fromkeys(n for leu in self.leus.values() for n in leu.terminals[0]))
+
+    def relays_moved(self) -> None:
+        lit = frozenset(name for name, (bank, index) in self.lamps.items() if bank.states[index])
+        for leu in self.leus.values():
+            leu.light(lit)
+        for output, (bank, index) in self.cutters.items():
+            self.ends[output].cut = bank.states[index]
+
+    def power(self, volts: float) -> None:
+        for leu in self.leus.values():
+            leu.power(volts)

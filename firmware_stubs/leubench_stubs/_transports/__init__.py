@@ -1,0 +1,1 @@
+"""Loopback servers, and the protocols on them that several stubs share."""
