@@ -22,12 +22,12 @@ from leubench_stubs import VirtualRig
 
 
 def pytest_seconds(folder: Path, *arguments: str) -> float:
-    began = time.monotonic()
+    began = time.perf_counter()
     command = [sys.executable, "-m", "pytest", "-q", *arguments]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if result.returncode:
         sys.exit(result.stdout + result.stderr)
-    return time.monotonic() - began
+    return time.perf_counter() - began
 
 
 def rigs(folder: Path, project: Path) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench_drivers._transports.scpi import Instrument, VisaSettings
 
 _Positive = Annotated[float, Field(gt=0)]
@@ -62,9 +62,9 @@ class ScpiSupply:
 
     def _await(self, volts: float | None) -> None:
         allowed = self._settings.off_below_v if volts is None else self._settings.tolerance_v
-        deadline = time.monotonic() + self._settings.ramp_s
+        deadline = clock() + self._settings.ramp_s
         while abs((measured := self._supply.numbers(":MEAS:VOLT?", 1)[0]) - (volts or 0)) > allowed:
-            if time.monotonic() >= deadline:
+            if clock() >= deadline:
                 wanted = "switched off" if volts is None else f"set to {volts:g} V"
                 hint = "; check the current limit" if measured < (volts or 0) else ""
                 raise RigError(f"the output is {wanted} but measures {measured:g} V{hint}")

@@ -119,7 +119,7 @@ def test_an_output_without_a_reader_keeps_the_run_from_passing(tmp_path):
 )
 def test_an_installed_rig_is_driven_only_after_confirmation(answer, options, status, tmp_path):
     with served() as (virtual, text):
-        began = time.monotonic()
+        began = time.perf_counter()
         rig = save(text, tmp_path, installed=True)
         result = leubench("verify", TABLE, "--rig", rig, "--out", "r", *options, stdin=answer)
         changed = len(virtual.site.leus["A"].timeline(0, began)) > 1

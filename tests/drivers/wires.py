@@ -25,16 +25,16 @@ def make(driver, **settings):
 
 
 def until(condition, seconds=30):
-    deadline = time.monotonic() + seconds
+    deadline = time.perf_counter() + seconds
     while not condition():
-        assert time.monotonic() < deadline, "it never happened"
+        assert time.perf_counter() < deadline, "it never happened"
         time.sleep(0.005)
 
 
 def patiently(call):
     """For a sound device behind a short timeout, which a busy machine may miss."""
-    deadline = time.monotonic() + 60
-    while time.monotonic() < deadline:
+    deadline = time.perf_counter() + 60
+    while time.perf_counter() < deadline:
         try:
             return call()
         except RigError:

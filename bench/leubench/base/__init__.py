@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from leubench.base._door import door
 
 if TYPE_CHECKING:
+    from leubench.base._clock import clock
     from leubench.base._errors import InputError, LeubenchError, RigError
     from leubench.base._files import digest, require_empty, write_file
     from leubench.base._fixtures import fixture

@@ -7,11 +7,11 @@ ten, whatever its rig is doing.
 import _thread
 import signal
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from leubench.base import clock
 from leubench.pytest_plugin._messages import News
 
 STOP_LINE = "leubench-stop"
@@ -23,10 +23,10 @@ def stop_workers(lines: Mapping[str, Any]) -> Iterator[News]:
     for line in lines.values():
         with suppress(OSError):
             line.send("stop")
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = clock() + _PATIENCE_S
     for label, line in lines.items():
         try:
-            yield News.model_validate_json(line.receive(max(deadline - time.monotonic(), 0.1)))
+            yield News.model_validate_json(line.receive(max(deadline - clock(), 0.1)))
         except (EOFError, OSError, line.RemoteError):
             yield unsafe(label, "did not answer")
 

@@ -4,14 +4,13 @@ import hashlib
 import os
 import re
 import socket
-import time
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from leubench.base import InputError, RigError, printable, quote
+from leubench.base import InputError, RigError, clock, printable, quote
 from leubench.rig._address import connection
 from leubench.rig._file import RigSpec
 
@@ -40,14 +39,14 @@ def patience_s() -> float:
 
 def lock(rig: RigSpec) -> ExitStack:
     """Take every connection of the rig, or none. Closing the result gives them back."""
-    deadline = time.monotonic() + patience_s()
+    deadline = clock() + patience_s()
     with ExitStack() as held:
         # Everyone takes them in the same order, so two who wait cannot block each other.
         for name in sorted(connections(rig)):
             try:
                 stem = _folder() / hashlib.sha256(name.encode()).hexdigest()[:32]
                 file = FileLock(stem.with_suffix(".lock"), mode=0o666, thread_local=False)
-                file.acquire(timeout=max(0, deadline - time.monotonic()))
+                file.acquire(timeout=max(0, deadline - clock()))
             except Timeout:
                 raise RigError(
                     f"the rig is in use: {name} is held by {_holder(stem)}. "

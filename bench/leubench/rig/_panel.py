@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench.project import LampPattern, Leu
 from leubench.rig._file import DeviceSpec, Relay, RigSpec
 from leubench.rig._protocols import Relays
@@ -173,7 +173,7 @@ class _Flasher:
     def __init__(self, toggle: Callable[[], None], half_period_s: float) -> None:
         self._toggle, self._half = toggle, half_period_s
         self._stopped = threading.Event()
-        self._last = time.monotonic()
+        self._last = clock()
         self._longest = 0.0
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -183,9 +183,9 @@ class _Flasher:
         took = 0.0
         try:
             while not self._stopped.wait(max(self._half - took, self._half / 2)):
-                began = time.monotonic()
+                began = clock()
                 self._toggle()
-                now = time.monotonic()
+                now = clock()
                 self._longest = max(self._longest, now - self._last)
                 self._last, took = now, now - began
         except Exception as error:  # handed to the main thread by `check`
@@ -194,7 +194,7 @@ class _Flasher:
     def check(self) -> None:
         if self._failure:
             raise RigError(f"flashing stopped: {self._failure}")
-        longest = max(self._longest, time.monotonic() - self._last)
+        longest = max(self._longest, clock() - self._last)
         if longest > _LATEST_FLASH * self._half:
             raise UnevenFlashing(
                 f"a flashing phase took {longest * 1000:.0f} ms instead of "

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 from construct import ConstructError
 from pydantic import Field, model_validator
 
-from leubench.base import RigError, printable
+from leubench.base import RigError, clock, printable
 from leubench_drivers._link.carrier import Carrier, SerialCarrier
 from leubench_drivers._link.messages import IDENTIFY, REPLY, VERSION, Command, Packet, Status
 from leubench_drivers._transports.can_settings import BusName, BusSettings, Node
@@ -96,9 +96,9 @@ class LinkDevice:
         with self._carrier.lock:
             self._sequence = (self._sequence + 1) % 2**32
             request = Packet(self._link.unit, self._sequence, command.code, body)
-            patience = time.monotonic() + self._link.busy_s
+            patience = clock() + self._link.busy_s
             while (reply := self._insist(request)).body[0] == Status.BUSY:
-                if time.monotonic() >= patience:
+                if clock() >= patience:
                     raise RigError(f"{who} is busy with {command.name} for longer than `busy_s`")
                 time.sleep(_BUSY_POLL_S)
         status = reply.body[0] if reply.version == VERSION else Status.UNKNOWN_VERSION
@@ -116,7 +116,7 @@ class LinkDevice:
         wanted = (request.unit, request.sequence, request.code | REPLY)
         for _ in range(1 + self._link.retries):
             self._carrier.send(bytes(request))
-            deadline = time.monotonic() + self._link.timeout_s
+            deadline = clock() + self._link.timeout_s
             while (data := self._carrier.receive(deadline)) is not None:
                 reply = Packet.parse(data)
                 if reply and reply.body and (reply.unit, reply.sequence, reply.code) == wanted:

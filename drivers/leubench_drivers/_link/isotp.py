@@ -1,13 +1,12 @@
 """Packets on CAN: each is one ISO-TP message (ISO 15765-2), with normal fixed addressing."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 
 import isotp
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench_drivers._link.messages import MAX_PACKET
 from leubench_drivers._transports.can import CanBus
 from leubench_drivers._transports.can_settings import BusSettings
@@ -73,7 +72,7 @@ class CanCarrier:
         self._end.send(packet)
 
     def receive(self, deadline: float) -> bytes | None:
-        while time.monotonic() < deadline:
+        while clock() < deadline:
             self._arrived.clear()
             if (packet := self._end.work()) is not None:
                 return packet

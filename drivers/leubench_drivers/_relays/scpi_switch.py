@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench_drivers._transports.scpi import Instrument, VisaSettings
 
 _POLL_S = 0.005
@@ -44,9 +44,9 @@ class ScpiSwitch:
             for channel, on in states.items():
                 self._unit.write(f":ROUT:{'CLOS' if on else 'OPEN'} {_list([channel])}")
             self._unit.wait()
-            deadline = time.monotonic() + self._settings.timeout_s
+            deadline = clock() + self._settings.timeout_s
             while self._settings.route_done and self._unit.numbers(":ROUT:DONE?", 1) != [1]:
-                if time.monotonic() >= deadline:
+                if clock() >= deadline:
                     raise RigError("the relays do not come to rest")
                 time.sleep(_POLL_S)
             self._unit.check(f"switching {_list(states)}")

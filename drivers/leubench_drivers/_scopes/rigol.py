@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench.waveform import Waveform
 from leubench_drivers._scopes.common import Scope, ScopeSettings
 
@@ -44,11 +44,11 @@ class RigolScope(Scope):
         return self._fetch(source, points)
 
     def _await(self, wanted: Container[str], doing: str, *, force: bool = False) -> None:
-        deadline = time.monotonic() + self._settings.timeout_s
+        deadline = clock() + self._settings.timeout_s
         while (status := self._scope.query(":TRIG:STAT?")) not in wanted:
             if status not in ("STOP", *_RUNNING):
                 raise self._scope.unexpected(":TRIG:STAT?", status)
-            if time.monotonic() >= deadline:
+            if clock() >= deadline:
                 raise RigError(f"the scope does not {doing}; its trigger status stays {status}")
             if force and status == "WAIT":  # A silent output must give a flat line.
                 self._scope.write(":TFOR")

@@ -9,7 +9,7 @@ from contextlib import suppress
 import can
 from can.util import cast_from_string
 
-from leubench.base import RigError, choices, quote
+from leubench.base import RigError, choices, clock, quote
 from leubench_drivers._transports.can_settings import BusSettings
 from leubench_drivers._transports.pool import Pool
 from leubench_drivers._transports.serial import explain_open
@@ -57,13 +57,13 @@ class CanBus:
     def send(self, identifier: int, data: bytes, patience_s: float) -> None:
         """A full transmit buffer fails at once, whatever the timeout, so it is tried again."""
         frame = can.Message(arbitration_id=identifier, is_extended_id=identifier > 0x7FF, data=data)
-        deadline = time.monotonic() + patience_s
+        deadline = clock() + patience_s
         while True:
             try:
                 with self._lock:
                     return self._connected().send(frame)
             except (can.CanError, OSError) as error:
-                if time.monotonic() >= deadline:
+                if clock() >= deadline:
                     raise RigError(
                         f"cannot send on {self.name}: {error}; if no node acknowledges, "
                         "check power, cable, termination and bit rate"

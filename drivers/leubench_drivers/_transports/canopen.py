@@ -10,7 +10,7 @@ from typing import Annotated, Self
 import canopen
 from pydantic import Field, model_validator
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench_drivers._transports.can import CanBus
 from leubench_drivers._transports.can_settings import BusName, BusSettings, Node
 
@@ -68,7 +68,7 @@ class RemoteNode(canopen.Network):
         if function == _SDO_REPLY and len(data) == 8:
             self._sdo.on_response(identifier, data, 0)
         elif function == _HEARTBEAT and len(data) == 1:
-            self._state, self._heard_at = data[0] & 0x7F, time.monotonic()
+            self._state, self._heard_at = data[0] & 0x7F, clock()
             if self._state != _OPERATIONAL:
                 self._note("has restarted or left the operational state")
         elif function == _EMERGENCY and (code := int.from_bytes(data[:2], "little")):
@@ -110,7 +110,7 @@ class RemoteNode(canopen.Network):
         """Have the node watch the host's heartbeat. Tells whether it is operational already."""
         settings = self._settings
         if self._heart is None:
-            self._beat_at = time.monotonic()
+            self._beat_at = clock()
             self._heart = threading.Thread(target=self._beat, daemon=True)
             self._heart.start()
         self.configure(_CONSUMER, 1, 4, settings.host_node << 16 | settings.watchdog_ms)
@@ -127,9 +127,9 @@ class RemoteNode(canopen.Network):
         self._trouble = None
 
     def _await(self, done: Callable[[], bool], otherwise: str) -> None:
-        deadline = time.monotonic() + self._settings.timeout_s + self._settings.watchdog_ms / 1000
+        deadline = clock() + self._settings.timeout_s + self._settings.watchdog_ms / 1000
         while not done():
-            if time.monotonic() >= deadline:
+            if clock() >= deadline:
                 raise RigError(f"{self._who} {otherwise}")
             time.sleep(_POLL_S)
 
@@ -138,12 +138,12 @@ class RemoteNode(canopen.Network):
             with suppress(RigError):  # It shows as a late heartbeat.
                 self.send_message(_HEARTBEAT + self._settings.host_node, bytes([_OPERATIONAL]))
                 self._check_pulse()
-                self._beat_at = time.monotonic()
+                self._beat_at = clock()
             if self._closed.wait(self._settings.heartbeat_ms / 1000):
                 return
 
     def _check_pulse(self) -> None:
-        if time.monotonic() - self._beat_at >= self._settings.watchdog_ms / 1000:
+        if clock() - self._beat_at >= self._settings.watchdog_ms / 1000:
             self._note("has missed the host's heartbeat for longer than `watchdog_ms`")
 
     def check_health(self) -> None:
@@ -151,7 +151,7 @@ class RemoteNode(canopen.Network):
         if errors := self.number(_ERROR_REGISTER, 0, 1):
             self._note(f"has 0x{errors:02X} in its error register")
         self._check_pulse()
-        if time.monotonic() - self._heard_at >= self._settings.watchdog_ms / 1000:
+        if clock() - self._heard_at >= self._settings.watchdog_ms / 1000:
             self._note("has stopped its heartbeat")
         if self._trouble:
             raise RigError(f"{self._who} {self._trouble}, so its outputs may not be as set")

@@ -5,6 +5,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
+from leubench.base import clock
 from leubench_drivers._transports.serial import SerialLine, SerialSettings
 
 _LONGEST = 4096
@@ -49,15 +50,15 @@ class Dialogue:
     def _attempt(
         self, request: bytes, find: Callable[[bytes], bytes | None]
     ) -> tuple[bytes | None, bytes]:
-        if (pause := self._idle_at - time.monotonic()) > 0:
+        if (pause := self._idle_at - clock()) > 0:
             time.sleep(pause)
         self._line.discard()
         self._line.write(request)
-        deadline = time.monotonic() + self._line.settings.timeout_s
+        deadline = clock() + self._line.settings.timeout_s
         data = b""
         while more := self._line.read(deadline):
             data = data[-_LONGEST:] + more
-            self._idle_at = time.monotonic() + self._gap_s
+            self._idle_at = clock() + self._gap_s
             if (reply := find(data)) is not None:
                 return reply, data
         return None, data

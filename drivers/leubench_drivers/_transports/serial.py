@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import serial
 from pydantic import BeforeValidator, Field
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench.rig import Settings
 
 _POLL_S = 0.02
@@ -76,9 +76,9 @@ class SerialLine:
             port.write(data)
 
     def read(self, deadline: float) -> bytes:
-        """What has arrived, or nothing once the deadline (`time.monotonic`) has passed."""
+        """What has arrived, or nothing once the deadline (`clock`) has passed."""
         with self._using() as port:
-            while time.monotonic() < deadline:
+            while clock() < deadline:
                 if data := port.read(1):
                     return data + self._waiting(port)
         return b""
@@ -90,8 +90,8 @@ class SerialLine:
 
     def drain(self) -> None:
         """Wait until the line is quiet: an adapter may hold bytes that no flush reaches."""
-        end = time.monotonic() + self.settings.timeout_s
-        while self.read(min(end, time.monotonic() + _QUIET_S)):
+        end = clock() + self.settings.timeout_s
+        while self.read(min(end, clock() + _QUIET_S)):
             pass
 
     def _waiting(self, port: serial.Serial) -> bytes:

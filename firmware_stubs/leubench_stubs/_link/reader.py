@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from leubench.base import clock
 from leubench_drivers import Status, pack_bits
 from leubench_drivers import link_messages as link
 from leubench_stubs._link.line import Fields, Refusal, Unit
@@ -43,7 +44,7 @@ class Reader(Unit):
         return {**times, "repowered": in_air, "bits": bits}
 
     def _start_watching(self, request: Any) -> None:
-        self._watch = (request.watch, time.monotonic())
+        self._watch = (request.watch, clock())
 
     def _event(self, request: Any) -> Fields:
         if self._watch is None or self._watch[0] != request.watch:

@@ -5,8 +5,8 @@ It has an SDO server of its own, so that the driver's library meets another impl
 
 import struct
 import threading
-import time
 
+from leubench.base import clock
 from leubench_stubs._relays.contacts import RelayBank
 from leubench_stubs._transports.can import POLL_S, CanNetwork
 
@@ -68,7 +68,7 @@ class OutputModule:
     def _run(self) -> None:
         while not self._closed.wait(POLL_S):
             with self._network.lock:
-                now, period = time.monotonic(), self._number(0x1017) / 1000
+                now, period = clock(), self._number(0x1017) / 1000
                 patience = (self._number(0x1016, 1) & 0xFFFF) / 1000
                 if patience and self._heard_at and now - self._heard_at > patience:
                     self._heard_at, self._failed, self.state = None, True, PRE_OPERATIONAL
@@ -88,7 +88,7 @@ class OutputModule:
             self._failed = self.state == STOPPED or (self._failed and self.state != OPERATIONAL)
             self._drive()
         elif identifier == 0x700 + (self._number(0x1016, 1) >> 16 & 0x7F):
-            self._heard_at, self.objects[0x1001, 0] = time.monotonic(), bytes(1)
+            self._heard_at, self.objects[0x1001, 0] = clock(), bytes(1)
         elif identifier == 0x200 + self._node and self.state == OPERATIONAL:
             if len(data) >= len(self._subs):
                 self.objects |= {(0x6200, sub): data[sub - 1 : sub] for sub in self._subs}

@@ -1,11 +1,11 @@
 """An emulated LEU: lamp currents in, one telegram on each output."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from leubench.base import clock
 from leubench.rig import LampPattern, LeuTable
 from leubench.telegram import UserData
 from leubench_stubs._trackside.leu_inputs import Inputs
@@ -64,7 +64,7 @@ class Leu:
 
     @property
     def running(self) -> bool:
-        return self._ready_at is not None and self._ready_at <= time.monotonic()
+        return self._ready_at is not None and self._ready_at <= clock()
 
     def expect_flashing_at(self, flash_hz: float) -> None:
         """Before any lamp is lit."""
@@ -107,7 +107,7 @@ class Leu:
         return timeline
 
     def _advance(self) -> float:
-        now = time.monotonic()
+        now = clock()
         while (timeout := self._inputs.next_timeout) <= now:
             self._inputs.expire(timeout)
             self._decide(timeout)

@@ -1,6 +1,5 @@
 """What a reader can listen to: a cable, a balise or a Euroloop. Telegrams are shaped bits."""
 
-import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -9,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from leubench.base import clock
 from leubench.telegram import UserData, shape
 from leubench_stubs._trackside.leu import Leu
 from leubench_stubs._trackside.voltages import Electrical, air_gap, interface_c
@@ -26,13 +26,13 @@ class Source(ABC):
 
     @abstractmethod
     def timeline(self, since: float) -> Timeline:
-        """What was sent at `since` (by `time.monotonic`), and each change up to now."""
+        """What was sent at `since` (by `clock`), and each change up to now."""
 
     def power_up(self) -> None:  # noqa: B027
         """A reader has switched its tele-powering off and on again."""
 
     def sent(self) -> str | None:
-        return self.timeline(time.monotonic())[0][1]
+        return self.timeline(clock())[0][1]
 
     def volts(
         self, telegram: str | None, points: int, rate: float, rng: np.random.Generator

@@ -1,10 +1,9 @@
 """A soak: moves until a count, a time or the first failure, in constant memory."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from leubench.base import InputError
+from leubench.base import InputError, clock
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.moves import Move, check_recipe, moves
 from leubench.lab._soak.player import Player, Results
@@ -58,24 +57,24 @@ class Soak:
         """Raises `RigError` where the rig fails. The tally is stored on every way out."""
         history: deque[Move] = deque(maxlen=HISTORY)
         failure = None
-        began = saved = time.monotonic()
+        began = saved = clock()
         try:
             for number, move in enumerate(self._moves()):
                 history.append(move)
                 failure = _failure(number, move, self._make(number, move))
-                self.tally.seconds = round(time.monotonic() - began, 3)
+                self.tally.seconds = round(clock() - began, 3)
                 if failure:
                     store(failure)
                 tick(self.tally)
                 if failure or self._is_over():
                     break
-                if time.monotonic() - saved > _CHECKPOINT_S:
+                if clock() - saved > _CHECKPOINT_S:
                     store(self.tally)
-                    saved = time.monotonic()
+                    saved = clock()
         finally:
             store(self.tally)
         if failure and shrink_s and not self._start.replay:
-            store(self._shrink(tuple(history), failure, time.monotonic() + shrink_s))
+            store(self._shrink(tuple(history), failure, clock() + shrink_s))
 
     def _moves(self) -> Iterator[Move]:
         return iter(self._start.replay or moves(self.player.leu, self._start.recipe))
@@ -117,8 +116,8 @@ class Soak:
                     return number if failure.symptom == original.symptom else None
             return None
 
-        short = shrink(history, trial, lambda: time.monotonic() < deadline) or ()
-        out_of_time = time.monotonic() >= deadline
+        short = shrink(history, trial, lambda: clock() < deadline) or ()
+        out_of_time = clock() >= deadline
         replays = _CONFIRMATIONS if short else 0
         return Shrunk(
             moves=short,

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 
+from leubench.base import clock
 from leubench.project import LampPattern, Leu
 from leubench.rig import Change, DeviceSpec, LoopModem, UnevenFlashing, Watcher
 from leubench.telegram import parse
@@ -159,13 +160,13 @@ class Bench:
         self._set_lamps(step)
         self.controls.unpower()
         expected, limit = parse(step.expected or ""), self._project.limits.recovery_s
-        earliest = time.monotonic()
+        earliest = clock()
         self.controls.supply(wait=False)
-        latest = time.monotonic()
+        latest = clock()
         patience = max(self.controls.options.power_on_s, 2 * (limit or 0))
         missed = 0.0
         while True:
-            began = time.monotonic()
+            began = clock()
             reading = self.controls.read(reader)
             for telegram in reading.telegrams:
                 if not is_harmless(self.judge, step, telegram, [expected]):
@@ -177,9 +178,9 @@ class Bench:
                 break
             missed = began - latest
             time.sleep(_POLL_S)
-        took = duration("recovery_time", missed, time.monotonic() - earliest, "s", limit)
+        took = duration("recovery_time", missed, clock() - earliest, "s", limit)
         # The other outputs, and this one's level, get the whole start-up time.
-        time.sleep(max(0, latest + self.controls.options.power_on_s - time.monotonic()))
+        time.sleep(max(0, latest + self.controls.options.power_on_s - clock()))
         outcome = self._look(step, reader)
         if outcome.verdict != "pass":
             return outcome.but(
@@ -227,20 +228,20 @@ class Bench:
         self._rig.panel().confirm()
         started = {}
         for each, watcher in watchers.items():
-            asked = time.monotonic()
+            asked = clock()
             watcher.start_watching()
-            started[each] = (asked, time.monotonic())
+            started[each] = (asked, clock())
         flashing = self.controls.watches_for_flashing(leu, pattern)
-        earliest = time.monotonic()
+        earliest = clock()
         passed = self.controls.switch(leu, pattern)
-        latest = time.monotonic()
+        latest = clock()
         flashing |= moves_flashing_input(leu, passed, pattern)
         time.sleep(self.controls.settling_s(flashing))
         patience = latest + 2 * (self._project.limits.switching_ms or 0) / 1000
         watches = {}
         for each, watcher in watchers.items():
             changes = watcher.changes()
-            while time.monotonic() < patience and not _ends_in(changes, each):
+            while clock() < patience and not _ends_in(changes, each):
                 time.sleep(_POLL_S)
                 changes = watcher.changes()
             asked, answered = started[each]

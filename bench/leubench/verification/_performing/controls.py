@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from leubench.base import clock
 from leubench.project import LampPattern, Leu, Project
 from leubench.rig import DeviceSpec, Reading, Rig, Supply
 from leubench.verification._entries import Devices
@@ -131,10 +132,10 @@ class Controls:
         Flashing lamps get three looks spread over their period: an LEU that does not detect the
         flashing sends one telegram while they are lit, and another while they are dark.
         """
-        began, period = time.monotonic(), 1 / self.options.flash_hz
+        began, period = clock(), 1 / self.options.flash_hz
         readings = [self._look(spec)]
         for third in (1, 2) if self._showing and self._showing[1].flashing else ():
-            time.sleep((began + third * period / 3 - time.monotonic()) % period)
+            time.sleep((began + third * period / 3 - clock()) % period)
             readings.append(self._look(spec))
         self.rig.panel().confirm()
         return _together(readings)

@@ -1,10 +1,9 @@
 """Working through a plan, with every result on disk before the next step begins."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
-from leubench.base import RigError, interruptible, uninterrupted
+from leubench.base import RigError, clock, interruptible, uninterrupted
 from leubench.evidence import now
 from leubench.verification._diagnosis.causes import diagnose
 from leubench.verification._entries import Attempt, Devices, End, Entry
@@ -39,12 +38,12 @@ def _refuse_another_leu(run: Run, devices: Devices) -> None:
 
 
 def attempt(bench: Bench, run: Run, index: int) -> Attempt:
-    started, clock = now(), time.monotonic()
+    started, began = now(), clock()
     try:
         outcome = bench.perform(run.steps[index])
     except RigError as error:
         outcome = Outcome(verdict="error", message=str(error))
-    seconds = round(time.monotonic() - clock, 4)
+    seconds = round(clock() - began, 4)
     return Attempt(step=index, time=started, seconds=seconds, outcome=outcome)
 
 
