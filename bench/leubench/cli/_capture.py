@@ -10,6 +10,7 @@ import typer
 
 from leubench.base import InputError, printable, quote
 from leubench.cli._output import FAILED, PASSED, console, print_json, tell
+from leubench.evidence import number
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -202,16 +203,10 @@ def _table(measurements: "list[Measurement]") -> "Table":
     for each in measurements:
         table.add_row(
             each.name,
-            "" if each.value is None else f"{each.value:.9g}",
+            number(each.value),
             each.unit,
-            _limits(each.low, each.high),
+            each.limits,
             each.clause.removeprefix("SUBSET-036 "),
             Text(each.verdict, _STYLES[each.verdict]),
         )
     return table
-
-
-def _limits(low: float | None, high: float | None) -> str:
-    if low is None:
-        return f"at most {high:.9g}"
-    return f"at least {low:.9g}" if high is None else f"{low:.9g} to {high:.9g}"

@@ -6,7 +6,7 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.evidence._journal import Contents, Journal, read_journal
-    from leubench.evidence._measurement import Measurement, Verdict
+    from leubench.evidence._measurement import Grade, Measurement, number
     from leubench.evidence._stored import Stored, check_format, fresh_directory, now
 else:
     __getattr__, __dir__ = door(globals())

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
         sitting,
     )
     from leubench.verification._judging.changes import Watch, judge_change
-    from leubench.verification._judging.durations import bounds
     from leubench.verification._judging.restrictiveness import effect, field_changes, overall
     from leubench.verification._judging.telegrams import Judge
     from leubench.verification._performing.actions import Bench
@@ -40,7 +39,6 @@ if TYPE_CHECKING:
     from leubench.verification._reports import report_format, write_report
     from leubench.verification._run import Run, RunVerdict
     from leubench.verification._steps import Effect, FieldChange, Outcome, Step, not_tested
-    from leubench.verification._views.facts import number
     from leubench.verification._views.json import as_json
     from leubench.verification._views.terminal import step_result, summary
     from leubench.verification._views.wording import coverage, explanation, headline

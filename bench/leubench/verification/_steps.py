@@ -1,6 +1,10 @@
 """A step of a plan, and its outcome."""
 
+import re
+from dataclasses import replace
 from typing import Any, Literal
+
+from pydantic import field_validator
 
 from leubench.evidence import Measurement, Stored
 
@@ -10,6 +14,9 @@ Action = Literal[
     "show", "fault", "change", "cut", "unpower", "recover", "supply", "fixed", "group", "loop",
     "test",
 ]  # fmt: skip
+
+
+_BOUNDS = re.compile(r"between (\d+(?:\.\d+)?(?:e[+-]\d+)?) and (\d+(?:\.\d+)?(?:e[+-]\d+)?) ")
 
 
 class Step(Stored):
@@ -94,6 +101,16 @@ class Outcome(Stored):
     plots: tuple[dict[str, Any], ...] = ()
     source: str = ""
     """The reader, file or person that the telegram came from."""
+
+    @field_validator("measurements")
+    @classmethod
+    def _with_bounds(cls, taken: tuple[Measurement, ...]) -> tuple[Measurement, ...]:
+        """Early records give the bounds of a duration in its reason only."""
+        said = [None if m.bounds else _BOUNDS.match(m.reason) for m in taken]
+        return tuple(
+            replace(m, bounds=(float(match[1]), float(match[2]))) if match else m
+            for m, match in zip(taken, said, strict=True)
+        )
 
     def but(self, **changes: Any) -> "Outcome":
         return self.model_copy(update=changes)

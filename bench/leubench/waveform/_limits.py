@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from leubench.evidence import Measurement, Verdict
+from leubench.evidence import Grade, Measurement
 from leubench.waveform._samples import Interface
 
 TestLoad = float | Literal["standard"] | None
@@ -91,7 +91,7 @@ class Reading:
         return cls(limit, None, reason=reason, spoilt=spoilt)
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Grade:
         low, high = self.limit.low, self.limit.high
         if self.value is None:
             return "not measurable"

@@ -7,7 +7,7 @@ from statistics import median
 
 from leubench.base import InputError, choices, quote
 from leubench.evidence import Measurement
-from leubench.verification import Outcome, Step, bounds
+from leubench.verification import Outcome, Step
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _drift(place: str, pairs: Sequence[_Pair], tolerance: Tolerance) -> Drift:
     if not both:
         old, new = (_median(pair[side] for pair in pairs) for side in (1, 2))
         return Drift(place, some.name, some.unit, old, new)
-    if bounds(some):
+    if some.bounds:
         # One slow change among many quick ones is a finding, so durations go step by step.
         step, before, after = max(both, key=lambda pair: _excess(pair[1], pair[2], tolerance))
         allowed, beyond = tolerance.around(before.value or 0), _excess(before, after, tolerance) > 0
@@ -119,5 +119,5 @@ def _median(measurements: Iterable[object]) -> float | None:
 
 def _excess(old: Measurement, new: Measurement, tolerance: Tolerance) -> float:
     """Only the gap between the bounds counts: within them, the host may have been slow."""
-    (a, b), (c, d) = (bounds(m) or (m.value or 0, m.value or 0) for m in (old, new))
+    (a, b), (c, d) = (m.bounds or (m.value or 0, m.value or 0) for m in (old, new))
     return max(c - b, a - d) - tolerance.around(old.value or 0)

@@ -12,9 +12,10 @@ from rich.text import Text
 
 from leubench import documents
 from leubench.documents import STYLES, label, marks, plain
+from leubench.evidence import number
 from leubench.lab._compare.comparison import Comparison, Pair
 from leubench.lab._compare.drift import Drift
-from leubench.verification import headline, number
+from leubench.verification import headline
 
 HEADLINES = {
     "same": ("SAME", "pass"),

@@ -9,7 +9,7 @@ from leubench.lab._soak.moves import Move, check_recipe, moves
 from leubench.lab._soak.player import Player, Results
 from leubench.lab._soak.results import Failure, Shrunk, SoakEntry, SoakStart, Tally
 from leubench.lab._soak.shrink import Moves, shrink
-from leubench.verification import Controls, Unable, bounds
+from leubench.verification import Controls, Unable
 
 HISTORY = 1024
 """How many moves before a failure are searched for its cause."""
@@ -100,7 +100,7 @@ class Soak:
             if m.name in _TIMINGS and m.value is not None:
                 if m.name not in tally.timings:
                     tally.timings[m.name] = Histogram(unit=m.unit, least=m.value, most=m.value)
-                least, most = bounds(m) or (0, 0)
+                least, most = m.bounds or (0, 0)
                 tally.timings[m.name].add(m.value, (most - least) / 2)
                 tally.unsure += m.verdict == "not measurable"
         return results

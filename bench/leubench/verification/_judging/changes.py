@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from leubench.evidence import Measurement, Verdict
+from leubench.evidence import Grade, Measurement
 from leubench.project import DEFAULT, FAULT, LampPattern
 from leubench.rig import Change
 from leubench.telegram import UserData
 from leubench.verification._judging.durations import duration
 from leubench.verification._judging.restrictiveness import effect
-from leubench.verification._judging.telegrams import Judge, describe
+from leubench.verification._judging.telegrams import Judge
 from leubench.verification._steps import Outcome, Step
 from leubench.waveform import FEWEST_SEPARATING, MOST_SEPARATING
 
@@ -54,7 +54,7 @@ def judge_change(judge: Judge, step: Step, watch: Watch) -> Outcome:
             return judge.mismatch(seen, new, telegram, message)
 
     measurements = tuple(_measure(watch, judge.project.limits.switching_ms)) if old != new else ()
-    flaws = [describe(m) for m in measurements if m.verdict == "fail"]
+    flaws = [str(m) for m in measurements if m.verdict == "fail"]
     verdict = "fail" if flaws else "pass"
     return seen.but(verdict=verdict, message=" ".join(flaws), measurements=measurements)
 
@@ -84,6 +84,6 @@ def _measure(watch: Watch, limit_ms: float | None) -> Iterator[Measurement]:
     runs = [c.separating_bits for c in watch.changes[1:] if c.separating_bits is not None]
     if runs:
         worst = max(runs, key=lambda run: abs(2 * run - FEWEST_SEPARATING - MOST_SEPARATING))
-        verdict: Verdict = "pass" if FEWEST_SEPARATING <= worst <= MOST_SEPARATING else "fail"
+        verdict: Grade = "pass" if FEWEST_SEPARATING <= worst <= MOST_SEPARATING else "fail"
         limits = (FEWEST_SEPARATING, MOST_SEPARATING)
         yield Measurement("separating_bits", worst, "bit", *limits, "SUBSET-036 4.3.3", verdict)

@@ -2,7 +2,6 @@
 
 from functools import cached_property
 
-from leubench.evidence import Measurement
 from leubench.project import DEFAULT, FAULT, Project, announced_keys
 from leubench.rig import Reading
 from leubench.telegram import UserData, check, parse
@@ -14,18 +13,6 @@ UNBROKEN = 0.95
 
 Owner = tuple[str, str, str]
 """LEU, output and aspect; or "", the group, and the number of a fixed balise."""
-
-
-def describe(measurement: Measurement) -> str:
-    limits = [
-        f"{word} {limit:g}"
-        for word, limit in (("at least", measurement.low), ("at most", measurement.high))
-        if limit is not None
-    ]
-    return (
-        f"{measurement.name} is {measurement.value or 0:g} {measurement.unit} and must be "
-        f"{' and '.join(limits)} ({measurement.clause})."
-    )
 
 
 def observed(reading: Reading) -> Outcome:
@@ -155,4 +142,4 @@ def _flaws(reading: Reading) -> list[str]:
         flaws.append(f"The telegram is interrupted: it fills {reading.coverage:.0%} of the time.")
     if broken := sorted({name for shaped in reading.shaped for name in check(shaped)}):
         flaws.append(f"The shaping breaks SUBSET-036 4.3.2.5: {', '.join(broken)}.")
-    return flaws + [describe(m) for m in reading.measurements if m.verdict == "fail"]
+    return flaws + [str(m) for m in reading.measurements if m.verdict == "fail"]

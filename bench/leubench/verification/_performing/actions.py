@@ -11,7 +11,7 @@ from leubench.verification._entries import Devices
 from leubench.verification._judging.changes import Watch, is_harmless, judge_change
 from leubench.verification._judging.durations import duration
 from leubench.verification._judging.groups import Seen, judge_group, judge_loop
-from leubench.verification._judging.telegrams import Judge, describe, observed
+from leubench.verification._judging.telegrams import Judge, observed
 from leubench.verification._performing.controls import Controls, Unable, moves_flashing_input
 from leubench.verification._performing.readings import Readings
 from leubench.verification._run import Run
@@ -187,11 +187,7 @@ class Bench:
                 message=f"The LEU did not recover from a power cycle. {outcome.message}"
             )
         outcome = outcome.but(measurements=(*outcome.measurements, took))
-        return (
-            outcome.but(verdict="fail", message=describe(took))
-            if took.verdict == "fail"
-            else outcome
-        )
+        return outcome.but(verdict="fail", message=str(took)) if took.verdict == "fail" else outcome
 
     def _change(self, step: Step) -> Outcome:
         watcher = self.controls.reader_that_is(Watcher, step.leu, step.output)

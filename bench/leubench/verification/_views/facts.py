@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from leubench.evidence import Measurement
+from leubench.evidence import Measurement, number
 from leubench.verification._record import Record
 from leubench.verification._run import Run
 
@@ -39,10 +39,6 @@ def equipment(run: Run) -> list[tuple[str, str]]:
     return [(identity, ", ".join(places)) for identity, places in roles.items()]
 
 
-def number(value: float | None) -> str:
-    return "" if value is None else f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.4g}"
-
-
 @dataclass(frozen=True)
 class Spread:
     """One quantity at one place, over all steps."""
@@ -55,13 +51,14 @@ class Spread:
         """Name, values, limits, clause and verdict."""
         m = self.worst
         ends = dict.fromkeys(number(f(self.values)) for f in (min, max) if self.values)
-        limits = {
-            (True, True): f"{number(m.low)} to {number(m.high)}",
-            (True, False): f"at least {number(m.low)}",
-            (False, True): f"at most {number(m.high)}",
-        }.get((m.low is not None, m.high is not None), "none")
         verdict = f"{m.verdict}: {m.reason}" if m.verdict == "not measurable" else m.verdict
-        return [m.name, f"{' to '.join(ends)} {m.unit}" if ends else "", limits, m.clause, verdict]
+        return [
+            m.name,
+            f"{' to '.join(ends)} {m.unit}" if ends else "",
+            m.limits,
+            m.clause,
+            verdict,
+        ]
 
 
 def spreads(run: Run) -> dict[str, list[Spread]]:
