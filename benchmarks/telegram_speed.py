@@ -1,6 +1,6 @@
 """Time the `leubench telegram` commands as whole processes, beside balise_codec if it is given.
 
-    python benchmarks/telegram_speed.py [--peer PATH/TO/balise_codec]
+    python benchmarks/telegram_speed.py [--peer PATH/TO/balise_codec] [--only PART]
 
 Both programs read the same file and write their result to a file, and the results are compared.
 Our short runs are the best of several. CPU time and memory are not available on Windows.
@@ -19,6 +19,7 @@ from pathlib import Path
 
 LEUBENCH = [sys.executable, "-m", "leubench", "telegram"]
 LINE_RATE = 564_480
+PARTS = ("start-up", "large-file", "coding", "language", "receiver")
 
 SIGNAL = """
 - header: {{M_VERSION: "2.0", Q_MEDIA: balise, N_PIG: 1, N_TOTAL: 2 balises, M_MCOUNT: 255,
@@ -90,7 +91,7 @@ class Benchmark:
         print(f"{title:<34}{cost}", flush=True)
         return cost
 
-    def against_peer(self, cost: Cost, source: Path, *options: str) -> bool:
+    def against_peer(self, cost: Cost, source: Path, *options: str, times: int = 1) -> bool:
         if self.peer:
             files: list[str | Path] = ["-i", source, "-o", self.theirs]
             try:
@@ -98,7 +99,9 @@ class Benchmark:
             except subprocess.CalledProcessError as error:
                 print(f"  balise_codec failed with status {error.returncode}")
                 return False
-            print(f"{'  balise_codec':<34}{peer}", end="")
+            peer = Cost(peer.wall * times, peer.cpu * times, peer.megabytes)
+            title = "  balise_codec" + f", {times} times a part" * (times > 1)
+            print(f"{title:<34}{peer}", end="")
             print(f"   {peer.wall / cost.wall:.0f}x wall, {peer.cpu / cost.cpu:.0f}x CPU")
         return bool(self.peer)
 
@@ -123,15 +126,30 @@ class Benchmark:
             print(f"  shapings: {len(ours):,} here, {len(theirs):,} there,", end="")
             print(f" {len(theirs - ours)} only there")
 
+    def large_file(self, count: int) -> None:
+        """Shaping where start-up hides little. The peer is timed on the first tenth."""
+        plain = random_telegrams(self.folder / "plain.txt", count)
+        cost = self.time(f"shape {count:,}", "shape", plain)
+        tenth = random_telegrams(self.folder / "tenth.txt", count // 10)
+        if self.against_peer(cost, tenth, times=10):
+            pairs = zip(column(self.ours, 1), column(self.theirs, 1), strict=False)
+            print(f"  the same shaping for {sum(a == b for a, b in pairs):,} of {count // 10:,}")
+        run([*LEUBENCH, "check", self.ours], 1)
+
+    def start_up(self) -> None:
+        print(f"{'--help':<34}{run([*LEUBENCH[:-1], '--help'], self.repeats)}")
+        self.time("encode one", "encode", SIGNAL.format(group=1))
+        self.time("shape one", "shape", self.ours.read_text().strip())
+        shaped = next(iter(column(self.ours, 1)))
+        self.time("check one", "check", shaped)
+        self.time("decode one, shaped", "decode", shaped)
+
     def language(self, count: int) -> None:
         texts = (SIGNAL.format(group=group % 16000) for group in range(count))
         self.time(f"encode {count:,}", "encode", written(self.folder / "a.yaml", texts), repeats=1)
         typical = self.ours.replace(self.folder / "typical.txt")
         cost = self.time(f"decode --json {count:,}", "decode", "--json", typical)
         print(f"  {count / cost.wall:,.0f} telegrams a second")
-        one = typical.read_text().split()[0]
-        self.time("shape one", "shape", one)
-        self.time("decode one, shaped", "decode", next(iter(column(self.ours, 1))))
 
     def growth(self, largest: int) -> None:
         for count in (largest // 10, largest):
@@ -176,19 +194,29 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="the balise_codec executable")
     parser.add_argument("--count", type=int, default=5000, help="telegrams in a file")
+    parser.add_argument("--count-large", type=int, default=50_000, help="telegrams in a large file")
     parser.add_argument("--count-all", type=int, default=50, help="telegrams for --all")
     parser.add_argument("--largest", type=int, default=100_000, help="telegrams to show growth")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--only", choices=PARTS, action="append", help="may be repeated")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         # Run from compiled bytecode, as an installed package does.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = folder
         benchmark = Benchmark(Path(folder), options.peer, options.repeats)
-        benchmark.coding(options.count, options.count_all)
-        benchmark.language(options.count)
-        benchmark.growth(options.largest)
-    receiver(options.repeats)
+        wanted = options.only or PARTS
+        if "start-up" in wanted:
+            benchmark.start_up()
+        if "large-file" in wanted:
+            benchmark.large_file(options.count_large)
+        if "coding" in wanted:
+            benchmark.coding(options.count, options.count_all)
+        if "language" in wanted:
+            benchmark.language(options.count)
+            benchmark.growth(options.largest)
+    if "receiver" in wanted:
+        receiver(options.repeats)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Status 1 means that a device or the data failed, and nothing else."""
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -8,6 +9,7 @@ import pytest
 
 from runs import TABLE, table_rows
 from support import COMMAND, leubench
+from workbench import NEW, command
 
 STOP = table_rows()[1][4]
 
@@ -37,9 +39,30 @@ def test_a_report_does_not_overwrite_an_input_and_says_if_the_readings_are_the_p
     assert (tmp_path / "t.csv").read_bytes() == TABLE.read_bytes()
 
 
-def test_the_quick_start_of_shape_and_check_gives_what_the_full_parser_does():
-    quick = leubench("telegram", "shape", STOP)
-    assert quick.stdout == leubench("telegram", "shape", STOP, "--format", "hex").stdout
-    shaped = quick.stdout.split(";")[-2]
+def test_options_with_their_default_values_change_nothing():
+    plain = leubench("telegram", "shape", STOP)
+    assert plain.stdout == leubench("telegram", "shape", STOP, "--format", "hex").stdout
+    shaped = plain.stdout.split(";")[-2]
     checked = [leubench("telegram", "check", "--json", *gap, shaped).stdout for gap in ([], ["--"])]
     assert checked[0] == checked[1] == '[{"line": 1, "broken": []}]\n'
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"numpy", "construct", "rich", "yaml", "leubench.project._load"}),
+        (["telegram", "shape", STOP], {"construct", "rich", "yaml", "leubench.cli._verify"}),
+        (["telegram", "decode", NEW.hex], {"numpy", "rich", "yaml", "leubench.cli._verify"}),
+    ],
+    ids=["help", "shape", "decode"],
+)
+def test_a_short_command_loads_only_what_it_needs(arguments, unwanted):
+    result = leubench(*arguments, env={"PYTHONVERBOSE": "1"})
+    loaded = set(re.findall(r"^import '(\S+)'", result.stderr, re.MULTILINE))
+    assert (result.returncode, "typer" in loaded, loaded & unwanted) == (0, True, set())
+
+
+def test_a_mistyped_command_is_bad_usage():
+    result = command("verfy")
+    assert result.status == 2
+    assert "No such command 'verfy'. Did you mean 'verify'" in result.text

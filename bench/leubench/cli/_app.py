@@ -1,26 +1,67 @@
 """The tree of commands. Command modules import their heavy libraries only when they run."""
 
-from typing import Annotated
+from functools import cache
+from pkgutil import resolve_name
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
+from typer.main import get_command
 
 from leubench.base import __version__
-from leubench.cli._balise import app as balise
-from leubench.cli._baseline import baseline, compare
-from leubench.cli._calc import app as calc
-from leubench.cli._capture import capture
-from leubench.cli._check import check
-from leubench.cli._learn import learn
-from leubench.cli._report import report
-from leubench.cli._rig import app as rig
-from leubench.cli._setup import faults, init, serve
-from leubench.cli._soak import soak
-from leubench.cli._telegram import app as telegram
-from leubench.cli._testrun import virtual_run
-from leubench.cli._trackside import export, load, restriction
-from leubench.cli._verify import demo, verify
+
+_COMMANDS = {
+    "demo": "_verify:demo",
+    "init": "_setup:init",
+    "verify": "_verify:verify",
+    "report": "_report:report",
+    "check": "_check:check",
+    "capture": "_capture:capture",
+    "serve": "_setup:serve",
+    "faults": "_setup:faults",
+    "testrun": "_testrun:virtual_run",
+    "load": "_trackside:load",
+    "export": "_trackside:export",
+    "restriction": "_trackside:restriction",
+    "baseline": "_baseline:baseline",
+    "compare": "_baseline:compare",
+    "soak": "_soak:soak",
+    "learn": "_learn:learn",
+    "calc": "_calc:app",
+    "balise": "_balise:app",
+    "telegram": "_telegram:app",
+    "rig": "_rig:app",
+}
+"""The module and name of each function or `Typer` group, in the order of `--help`."""
+
+
+@cache
+def _built(name: str) -> Any:
+    found = resolve_name(f"leubench.cli.{_COMMANDS[name]}")
+    holder = typer.Typer(add_completion=False, rich_markup_mode=None)
+    if isinstance(found, typer.Typer):
+        holder.add_typer(found, name=name)
+    else:
+        holder.command(name)(found)
+    command = get_command(holder)
+    return command.commands[name] if isinstance(command, TyperGroup) else command
+
+
+class _LazyGroup(TyperGroup):
+    """Loads only the command that is asked for, so that more commands do not slow the start."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name in _COMMANDS:
+            return _built(cmd_name)
+        self.commands = {name: _built(name) for name in _COMMANDS}  # for "Did you mean"
+        return None
+
 
 app = typer.Typer(
+    cls=_LazyGroup,
     help="Test bench for ETCS lineside electronic units, Eurobalises and Euroloops.",
     epilog="Exit status: 0 passed, 1 failed, 2 bad usage or input, 3 no verdict.",
     no_args_is_help=True,
@@ -29,17 +70,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, init, verify, report, check, capture, serve, faults):
-    app.command()(command)
-app.command("testrun")(virtual_run)
-app.add_typer(calc, name="calc")
-for writing_command in (load, export, restriction):
-    app.command()(writing_command)
-app.add_typer(balise, name="balise")
-for lab_command in (baseline, compare, soak, learn):
-    app.command()(lab_command)
-app.add_typer(telegram, name="telegram")
-app.add_typer(rig, name="rig")
 
 
 def _show_version(wanted: bool) -> None:

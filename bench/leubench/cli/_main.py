@@ -1,40 +1,17 @@
 """The `leubench` command: whatever happens, it ends in a message and one of four statuses."""
 
+import gc
 import io
 import os
 import signal
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import NoReturn
 
 from leubench.base import InputError, RigError
 from leubench.cli._output import BAD_INPUT, NO_VERDICT, tell
 
 _INTERRUPTED = 130
-
-
-def _run(arguments: list[str]) -> None:
-    # Loading Typer takes longer than shaping or checking thousands of telegrams, so the plainest
-    # spellings of these two go without it.
-    words, output = arguments[2:], None
-    if words[-2:-1] in (["-o"], ["--output"]):
-        words, output = words[:-2], Path(words[-1])
-    flags = {word for word in words if word.startswith("-")}
-    sources = [word for word in words if word not in flags]
-    match arguments[:2], sources:
-        case ["telegram", "check"], [source] if flags <= {"--json"}:
-            from leubench.cli._telegram_coding import check_telegrams
-
-            check_telegrams(source, output, as_json="--json" in flags)
-        case ["telegram", "shape"], [source] if flags <= {"--all"}:
-            from leubench.cli._telegram_coding import Table, shape_telegrams
-
-            shape_telegrams(source, Table(every="--all" in flags), output, as_json=False)
-        case _:
-            from leubench.cli._app import app
-
-            app(prog_name="leubench")
 
 
 def _leave(status: int, message: str) -> NoReturn:
@@ -50,12 +27,16 @@ def _leave(status: int, message: str) -> NoReturn:
 def main() -> None:
     # Nothing here gains from BLAS threads, and starting them slows NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most of what a command builds lives long, and by default the collector goes over it too often.
+    gc.set_threshold(100_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        _run(sys.argv[1:])
+        from leubench.cli._app import app  # here, so that Ctrl-C while it loads is handled too
+
+        app(prog_name="leubench")
     except InputError as error:
         _leave(BAD_INPUT, f"error: {error}")
     except RigError as error:

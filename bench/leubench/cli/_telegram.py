@@ -1,11 +1,22 @@
-"""`leubench telegram`: the options of each command. The work is imported when one runs."""
+"""`leubench telegram`. What a command takes from the door is loaded only when it runs."""
 
+import atexit
 import gc
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
+
+from leubench import base, telegram
+from leubench.base import InputError, printable
+from leubench.cli._options import Json
+from leubench.cli._output import BAD_INPUT, FAILED
+from leubench.cli._telegram_io import Source, open_source, write_json_list, writing
+from leubench.telegram import Line
 
 app = typer.Typer(
     help="Decode, encode, shape, check and compare telegrams, without hardware.",
@@ -22,7 +33,6 @@ class Spelling(StrEnum):
 
 _TELEGRAMS = "A telegram in hex, base64 or binary, shaped or not; a file of them; or - for stdin."
 Input = Annotated[str, typer.Argument(metavar="INPUT", help=_TELEGRAMS, show_default=False)]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
 LayoutFiles = Annotated[
     list[Path] | None,
@@ -31,17 +41,18 @@ LayoutFiles = Annotated[
 Format = Annotated[
     Spelling, typer.Option("--format", case_sensitive=False, help="How to spell the telegram.")
 ]
+Decoded = Iterator[tuple[Line, "telegram.Telegram | None"]]
 
 
 @app.callback()
 def _start() -> None:
-    # What is loaded by now lives to the end. Sparing it the collector saves a tenth of a short run.
-    gc.freeze()
+    # Sparing the loaded libraries a last collection saves a tenth of a short run.
+    atexit.register(gc.freeze)
 
 
 @app.command()
 def decode(
-    source: Input = "-",
+    given: Input = "-",
     layout: LayoutFiles = None,
     as_yaml: Annotated[
         bool, typer.Option("--yaml", help="Print the text that `encode` turns back into bits.")
@@ -50,17 +61,68 @@ def decode(
     output: Output = None,
 ) -> None:
     """Show the fields of telegrams, and what is wrong with them."""
-    from leubench.cli import _telegram_language
-
     if as_json and as_yaml:
         raise typer.BadParameter("give either --json or --yaml")
-    style = "json" if as_json else "yaml" if as_yaml else "tree"
-    _telegram_language.decode_telegrams(source, layout or [], style, output)
+    source = open_source(given)
+    decoded = _decoded(source, source.lines(), _layouts(layout))
+    with writing(output, source) as out:
+        if as_json:
+            write_json_list(out, ([_as_json(*pair)] for pair in decoded))
+        else:
+            (_write_yaml if as_yaml else _write_trees)(out, source, decoded)
+
+
+def _layouts(paths: list[Path] | None) -> "telegram.Layouts | None":
+    return telegram.load_layouts(paths) if paths else None
+
+
+def _decoded(source: Source, lines: Iterator[Line], layouts: "telegram.Layouts | None") -> Decoded:
+    for line in lines:
+        found = telegram.decode(line.user, layouts) if line.user and not line.fault else None
+        if found and found.problems:
+            source.worsen(FAILED)
+        yield line, found
+
+
+def _as_json(line: Line, found: "telegram.Telegram | None") -> dict[str, object]:
+    if found is None:
+        return {"line": line.number, "user_data": None, "fields": [], "problems": [line.fault]}
+    return {
+        "line": line.number,
+        "user_data": found.user_data.hex,
+        "fields": [(field.name, field.value) for field in found.fields],
+        "problems": [str(problem) for problem in found.problems],
+    }
+
+
+def _write_trees(out: TextIO, source: Source, decoded: Decoded) -> None:
+    gap = ""
+    for line, found in decoded:
+        if found:
+            form = "long" if found.user_data.is_long else "short"
+            place = "" if source.is_literal else f"line {line.number}: "
+            out.write(f"{gap}{place}{form} telegram\n{telegram.render(found)}\n")
+            out.writelines(f"PROBLEM  {printable(str(problem))}\n" for problem in found.problems)
+            gap = "\n"
+
+
+def _write_yaml(out: TextIO, source: Source, decoded: Decoded) -> None:
+    """One telegram as a mapping, to paste into a project; several as a list."""
+    held, count = None, 0
+    for line, found in decoded:
+        if found:
+            for problem in found.problems:
+                source.complain(line.number, problem, FAILED)
+            if held:
+                out.write(telegram.dump([held]))
+            held, count = telegram.describe(found), count + 1
+    if held:
+        out.write(telegram.dump(held if count == 1 else [held]))
 
 
 @app.command()
 def encode(
-    source: Annotated[
+    given: Annotated[
         str,
         typer.Argument(
             metavar="INPUT",
@@ -75,16 +137,40 @@ def encode(
     output: Output = None,
 ) -> None:
     """Build telegrams from their fields in km/h, metres and per mille."""
-    from leubench.cli import _telegram_encode
-
-    _telegram_encode.encode_telegrams(
-        source, layout or [], spelling, output, shaped=shaped, as_json=as_json
-    )
+    source, layouts, spell = open_source(given), _layouts(layout), telegram.speller(spelling)
+    document = base.parse_yaml(source.text, source.name)
+    if not document.data:
+        raise InputError("describes no telegram", source.name)
+    several = isinstance(document.data, list)
+    users: dict[int, telegram.UserData] = {}
+    results: list[dict[str, object]] = []
+    for index, description in enumerate(document.data if several else [document.data]):
+        at = (index,) if several else ()
+        try:
+            users[index] = telegram.encode(description, layouts)
+        except telegram.TelegramError as error:
+            source.complain(document.line((*at, *error.location)), error, BAD_INPUT)
+            results.append({"user_data": None, "problems": [str(error)]})
+            continue
+        problems = [str(problem) for problem in telegram.decode(users[index], layouts).problems]
+        for problem in problems:
+            source.complain(document.line(at), problem, FAILED)
+        results.append({"user_data": spell(users[index]), "problems": problems})
+    if shaped:
+        for index, found in zip(users, telegram.shape_many(users.values()), strict=True):
+            results[index]["shaped"] = spell(found)
+    with writing(output, source) as out:
+        if as_json:
+            write_json_list(out, [results])
+        elif users:
+            # A gap would move later telegrams onto the wrong line of whatever reads this.
+            key = "shaped" if shaped else "user_data"
+            out.writelines(f"{result.get(key) or 'not encoded'}\n" for result in results)
 
 
 @app.command()
 def shape(
-    source: Input = "-",
+    given: Input = "-",
     every: Annotated[bool, typer.Option("--all", help="A row for every valid shaping.")] = False,
     long: Annotated[
         bool, typer.Option("--long", "--force-long", help="Make short telegrams long.")
@@ -100,18 +186,35 @@ def shape(
     output: Output = None,
 ) -> None:
     """Shape user data and unshape shaped telegrams, as CSV: deshaped;shaped;errorcode."""
-    from leubench.cli import _telegram_coding
-
-    table = _telegram_coding.Table(spelling, every, long, details, errors_only)
-    _telegram_coding.shape_telegrams(source, table, output, as_json=as_json)
+    source = open_source(given)
+    table = telegram.ShapingTable(spelling, every, long, details, errors_only)
+    parts, columns = table.parts(source.chunks()), table.columns
+    with writing(output, source) as out:
+        if as_json:
+            keyed = ([dict(zip(columns, row, strict=True)) for row in rows] for rows in parts)
+            write_json_list(out, keyed)
+        else:
+            out.write(table.csv([columns]))
+            out.writelines(map(table.csv, parts))
 
 
 @app.command()
-def check(source: Input = "-", as_json: Json = False, output: Output = None) -> None:
+def check(given: Input = "-", as_json: Json = False, output: Output = None) -> None:
     """Test shaped telegrams against every condition of SUBSET-036."""
-    from leubench.cli import _telegram_coding
+    source = open_source(given)
+    chunks = source.chunks(only_shaped=True)
+    with writing(output, source) as out:
+        if as_json:
+            write_json_list(out, ([_verdict(line) for line in chunk] for chunk in chunks))
+        else:
+            valid = [not line.fault for chunk in chunks for line in chunk]
+            out.write(f"valid: {sum(valid)} of {len(valid)}\n")
 
-    _telegram_coding.check_telegrams(source, output, as_json=as_json)
+
+def _verdict(line: Line) -> dict[str, object]:
+    if line.unreadable:
+        return {"line": line.number, "broken": ["input"], "error": line.unreadable}
+    return {"line": line.number, "broken": line.broken}
 
 
 @app.command()
@@ -123,9 +226,34 @@ def diff(
     output: Output = None,
 ) -> None:
     """Compare user bits, and show each difference by field with its effect on safety."""
-    from leubench.cli import _telegram_language
-
-    _telegram_language.diff_telegrams(expected, read, layout or [], output, as_json=as_json)
+    if expected == read == "-":
+        raise InputError("only one side can come from standard input")
+    sources, layouts = (open_source(expected), open_source(read)), _layouts(layout)
+    old, new = (list(source.lines()) for source in sources)
+    if len(old) != len(new):
+        raise InputError(f"{len(old)} telegrams are expected, but {len(new)} were read")
+    with writing(output, *sources) as out:
+        results: list[object] = []
+        equal = 0
+        for before, after in zip(old, new, strict=True):
+            faults = [line.fault for line in (before, after) if line.fault]
+            found = []
+            if before.user and after.user and not faults:
+                found = telegram.diff(before.user, after.user, layouts)
+            same = not (found or faults)
+            equal += same
+            if as_json:
+                result = {"line": after.number, "equal": same, "errors": faults}
+                results.append({**result, "differences": [asdict(item) for item in found]})
+            else:
+                place = f"line {after.number}: " if len(new) > 1 else ""
+                out.writelines(f"{place}{difference}\n" for difference in found)
+        if equal < len(new):
+            sources[1].worsen(FAILED)
+        if as_json:
+            write_json_list(out, [results])
+        else:
+            out.write(f"equal in every user bit: {equal} of {len(new)}\n")
 
 
 @app.command()
@@ -141,6 +269,20 @@ def group(
     output: Output = None,
 ) -> None:
     """Check that the balises of one group make a consistent message."""
-    from leubench.cli import _telegram_language
-
-    _telegram_language.check_balises(balises, output, as_json=as_json)
+    sources = [open_source(given) for given in balises]
+    problems, members = [], []
+    for number, source in enumerate(sources, 1):
+        users = []
+        for line, found in _decoded(source, source.lines(), None):
+            faults = found.problems if found else [line.fault]
+            problems += [f"balise {number}, line {line.number}: {fault}" for fault in faults]
+            users += [found.user_data] if found else []
+        members.append(users)
+    problems += telegram.check_group(members)
+    with writing(output, *sources) as out:
+        if problems:
+            sources[0].worsen(FAILED)
+        if as_json:
+            out.write(json.dumps({"problems": problems}) + "\n")
+        else:
+            out.write(printable("\n".join(problems) or "the group is consistent") + "\n")

@@ -4,17 +4,16 @@ import io
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from operator import attrgetter
 from pathlib import Path
 from typing import TextIO
 
 from leubench.base import MIB, InputError, decode_text, read_text
 from leubench.cli._output import BAD_INPUT, FAILED, PASSED, tell
-from leubench.telegram import Line, Shaped, UserData, checked_lines
+from leubench.telegram import Line, checked_lines
 
 MAX_INPUT_BYTES = 256 * MIB
 
@@ -28,16 +27,16 @@ class Source:
     is_literal: bool = False
     status: int = PASSED
 
-    def chunks(self, *, unshape: bool = True) -> Iterator[list[Line]]:
+    def chunks(self, *, only_shaped: bool = False) -> Iterator[list[Line]]:
         """Every line, after naming the faulty ones. Refuses an empty input before any output."""
-        chunks = checked_lines(self.text, unshape=unshape)
+        chunks = checked_lines(self.text, only_shaped=only_shaped)
         first = next(chunks, None)
         if first is None:
             raise InputError("holds no telegram", self.name)
         return map(self._reported, chain([first], chunks))
 
-    def lines(self, *, unshape: bool = True) -> Iterator[Line]:
-        return (line for chunk in self.chunks(unshape=unshape) for line in chunk)
+    def lines(self) -> Iterator[Line]:
+        return chain.from_iterable(self.chunks())
 
     def _reported(self, chunk: list[Line]) -> list[Line]:
         for line in chunk:
@@ -50,6 +49,9 @@ class Source:
 
     def complain(self, number: int, cause: object, status: int) -> None:
         tell(f"{'error: ' * (status == BAD_INPUT)}{self.place(number)}: {cause}")
+        self.worsen(status)
+
+    def worsen(self, status: int) -> None:
         self.status = max(self.status, status)
 
 
@@ -91,10 +93,6 @@ def writing(path: Path | None, *sources: Source) -> Iterator[TextIO]:
 
 def _is_file(source: Source, path: Path) -> bool:
     return Path(source.name).exists() and path.samefile(source.name)
-
-
-def speller(spelling: str) -> Callable[[UserData | Shaped], str]:
-    return attrgetter("bits" if spelling == "binary" else spelling)
 
 
 def write_json_list(out: TextIO, parts: Iterable[Sequence[object]]) -> None:

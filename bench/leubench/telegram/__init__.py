@@ -33,10 +33,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from leubench.telegram._bits import Shaped, TelegramError, UserData, read
+    from leubench.telegram._bits import Shaped, TelegramError, UserData, read, speller
     from leubench.telegram._coding.conditions import check
     from leubench.telegram._coding.receive import Reception, receive
-    from leubench.telegram._coding.shape import shape, shape_many, shaping_bits, shapings
+    from leubench.telegram._coding.shape import shape, shape_many, shapings
     from leubench.telegram._language.decode import Packet, Problem, Telegram, decode
     from leubench.telegram._language.describe import describe
     from leubench.telegram._language.diff import Difference, diff
@@ -47,7 +47,8 @@ if TYPE_CHECKING:
     from leubench.telegram._language.syntax import Layouts
     from leubench.telegram._language.tree_text import render
     from leubench.telegram._language.yaml_text import dump
-    from leubench.telegram._lines import MISMATCH, Line, checked_lines
+    from leubench.telegram._lines import Line, checked_lines
     from leubench.telegram._parse import parse
+    from leubench.telegram._shaping_table import ShapingTable
 else:
     __getattr__, __dir__ = door(globals())

@@ -2,7 +2,8 @@
 
 import binascii
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import ClassVar, Self
 
 from leubench.base import LeubenchError, quote
@@ -88,6 +89,11 @@ class Shaped(_Bits):
     _LONG, _SHORT = 1023, 341
 
 
+def speller(spelling: str) -> Callable[[UserData | Shaped], str]:
+    """For `hex`, `base64` or `binary`."""
+    return attrgetter("bits" if spelling == "binary" else spelling)
+
+
 _Kind = type[UserData] | type[Shaped]
 _BY_BITS: dict[int, _Kind] = {830: UserData, 210: UserData, 1023: Shaped, 341: Shaped}
 _BY_BYTES = {(bits + 7) // 8: (kind, -bits % 8) for bits, kind in _BY_BITS.items()}
@@ -97,15 +103,18 @@ _NOT_BASE64 = re.compile(r"[^A-Za-z0-9+/=]")
 _BASE64_LENGTHS = (139, 36, 171, 58)
 
 
+def plain_hex(text: str) -> UserData | Shaped | None:
+    """The quick way, for text that is a telegram's bytes in hex and nothing else."""
+    try:
+        return _from_bytes(binascii.a2b_hex(text)) if len(text) in (208, 54, 256, 86) else None
+    except ValueError:
+        return None
+
+
 def read(text: str) -> UserData | Shaped:
     """Tell spelling and format by the length, which no two of them share."""
-    if len(text) in (208, 54, 256, 86):  # plain hex, as in nearly every line of a large file
-        try:
-            data = binascii.a2b_hex(text)
-        except ValueError:
-            pass
-        else:
-            return _from_bytes(data)
+    if telegram := plain_hex(text):
+        return telegram
     digits = "".join(_HEX_PREFIX.sub("", text).split())
     if not digits:
         raise TelegramError("the telegram is empty")

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from leubench.telegram._bits import Shaped, TelegramError, UserData, read
+from leubench.telegram._bits import Shaped, TelegramError, UserData, plain_hex, read
 from leubench.telegram._parse import breaks
 
 MISMATCH = "user-data"
@@ -38,15 +38,18 @@ class Line:
         return breaks(self.broken) if self.broken else self.unreadable
 
 
-def checked_lines(text: str, *, unshape: bool = True) -> Iterator[list[Line]]:
+def checked_lines(text: str, *, only_shaped: bool = False) -> Iterator[list[Line]]:
     """The lines that hold something, some thousands at a time, with shaped telegrams checked.
 
-    With `unshape`, each line without a fault has its user data.
+    A line without a fault has its user data. With `only_shaped` it has a shaped telegram instead.
     """
     lines = _lines(text)
     while chunk := list(islice(lines, _CHUNK)):
         if any(line.shaped for line in chunk):
-            _check(chunk, unshape=unshape)
+            _check(chunk, unshape=not only_shaped)
+        for line in chunk if only_shaped else ():
+            if line.user and not line.shaped:
+                line.unreadable = "this is user data, which has no shaping to check; try `decode`"
         yield chunk
 
 
@@ -104,6 +107,12 @@ def _lines(text: str) -> Iterator[Line]:
     rows = text.split("\n")
     header = None
     for number, row in islice(enumerate(rows, 1), _title_rows(rows), None):
+        if not header and (alone := plain_hex(row)):  # as nearly every line of a large file is
+            if isinstance(alone, UserData):
+                yield Line(number, row, alone)
+            else:
+                yield Line(number, row, None, alone)
+            continue
         bare = row.strip(' \t;,"\xa0\ufeff')
         if not bare or bare[0] == "#":
             continue

@@ -1,11 +1,12 @@
 """The conditions on a shaped telegram (SUBSET-036, clause 4.3.2.5), for many columns at once."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from leubench.telegram._bits import Shaped, TelegramError, read
-from leubench.telegram._coding.alphabet import VALID
+from leubench.telegram._coding.alphabet import VALID, WORDS
 from leubench.telegram._coding.formats import LONG, Flags, Format, Words, batches
 
 Condition = Callable[[Words, Format], Flags]
@@ -62,6 +63,22 @@ def _off_synch_runs(valid: Words, form: Format) -> Flags:
 def off_synch_within(words: Words, form: Format) -> Flags:
     """The off-synch condition on part of a telegram, which therefore does not wrap around."""
     return _off_synch_runs(_valid_offsets(words), form)
+
+
+@cache
+def _offsets_by_blocks() -> Words:
+    """`_valid_offsets` for the words of two blocks, by their 20 bits."""
+    early = _EARLY_OFFSETS.reshape(2048, 32)[WORDS].take(WORDS >> 6, axis=1)
+    early |= _LATE_OFFSETS.reshape(64, 1024)[:, WORDS >> 1].take(WORDS & 63, axis=0)
+    return np.asarray(early).ravel()
+
+
+def off_synch_of_blocks(blocks: Words, form: Format) -> Flags:
+    """`off_synch_within` for the words that these blocks would become, in a third of the steps."""
+    pairs = blocks[:-1].astype(np.uint32)
+    pairs <<= 10
+    pairs |= blocks[1:]
+    return _off_synch_runs(_offsets_by_blocks().take(pairs), form)
 
 
 def off_synch(words: Words, form: Format) -> Flags:

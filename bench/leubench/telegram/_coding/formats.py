@@ -104,7 +104,7 @@ def batches(
     telegrams: Sequence[UserData] | Sequence[Shaped], size: int = BATCH
 ) -> Iterator[tuple[Format, list[int], Words]]:
     """Telegrams of one format at a time: their places in the sequence, and their columns."""
-    data = [bytes(telegram) for telegram in telegrams]
+    data = [telegram._data for telegram in telegrams]
     for form, lengths in ((LONG, (104, 128)), (SHORT, (27, 43))):
         places = [place for place, item in enumerate(data) if len(item) in lengths]
         for start in range(0, len(places), size):

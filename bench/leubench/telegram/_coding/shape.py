@@ -16,6 +16,7 @@ from leubench.telegram._coding.alphabet import BLOCKS, VALID, WORDS
 from leubench.telegram._coding.conditions import (
     Condition,
     aperiodicity,
+    off_synch_of_blocks,
     off_synch_within,
     under_sampling,
 )
@@ -39,17 +40,25 @@ def _esb_masks(change: Words) -> NDArray[np.uint64]:
     return np.asarray(mask[word[:, None] ^ change[::64]], "<u8")
 
 
-def _off_synch_at_seam(words: Words, form: Format) -> Flags:
-    """The runs that touch the last ten words. The search has tested the data words before."""
-    reach = form.off_synch_run + 1
-    return off_synch_within(np.concatenate([words[-10 - reach :], words[:reach]]), form)
+def _scrambling_bits(ends: Words) -> Words:
+    return np.asarray((ends[0] & 0xFF) << 4 | ends[1] >> 7)
 
 
-_EVERY_CONDITION = (_off_synch_at_seam, aperiodicity, under_sampling)
+def _in_batches(condition: Condition, words: Words, form: Format) -> Flags:
+    starts = range(0, words.shape[1] or 1, BATCH)
+    return np.concatenate([condition(words[:, at : at + BATCH], form) for at in starts])
+
+
+def _meet_costly_conditions(words: Words, form: Format) -> Flags:
+    return aperiodicity(words, form) & under_sampling(words, form)
 
 
 class _Search:
-    """The tables of one format."""
+    """The tables of one format.
+
+    `plain` is data scrambled with sb = 0. An "end" is the ten words that follow the data. It holds
+    the sb, so the search carries only ends about, and builds whole telegrams last.
+    """
 
     def __init__(self, form: Format) -> None:
         self.form = form
@@ -62,34 +71,38 @@ class _Search:
         self.changes = np.vstack([high, tail.T])
         self.masks = [_esb_masks(change) for change in self.changes]
 
-    def candidates(
-        self, plain: Words, choices: slice, conditions: Sequence[Condition]
-    ) -> tuple[Indexes, Words]:
-        """With a slice of the usable sb: those in the alphabet that meet the given conditions.
+    def candidates(self, plain: Words, choices: slice, *, costly: bool) -> tuple[Indexes, Words]:
+        """With a slice of the usable sb: the ends that meet the conditions, or all but the costly.
 
-        `plain` is the data scrambled with sb = 0. The result says which of its columns each
-        candidate is for, and is ordered by column, sb and esb.
+        The result says which column each is for, and is ordered by column, sb and esb.
         """
         form, sb = self.form, _USABLE_SB[choices]
-        scrambled = plain[:, None, :] ^ self.keys[:, choices, None]
-        data = WORDS.take(scrambled.reshape(form.blocks, -1))
-        kept = np.flatnonzero(off_synch_within(data, form))
+        scrambled = (plain[:, None, :] ^ self.keys[:, choices, None]).reshape(form.blocks, -1)
+        kept = np.flatnonzero(_in_batches(off_synch_of_blocks, scrambled, form))
         choice, owner = np.divmod(kept, plain.shape[1])
 
         words = np.empty((form.words, len(kept)), np.uint16)
-        words[: form.blocks] = data.take(kept, axis=1)
+        words[: form.blocks] = WORDS.take(scrambled.take(kept, axis=1))
         words[form.blocks] = 0x100 | sb[choice] >> 4
         words[form.blocks + 1] = (sb[choice] & 15) << 7
         words[-TAIL:] = form.syndrome(words[:-TAIL]).T
 
+        # The data has been tested for off-synch. What is left are the runs that touch the end.
         column, esb = self._in_alphabet(words[-9:])
-        words, owner = words.take(column, axis=1), owner[column]
-        words[-9:] ^= self.changes.take(esb, axis=1)
-        for condition in conditions:
-            holds = condition(words, form)
-            words, owner = words.compress(holds, axis=1), owner[holds]
-        order = np.argsort(owner, kind="stable")
-        return owner[order], words.take(order, axis=1)
+        reach = form.off_synch_run + 1
+        seam = np.concatenate([words[-10 - reach :], words[:reach]]).take(column, axis=1)
+        ends, owner = seam[reach:-reach], owner[column]
+        ends[1:] ^= self.changes.take(esb, axis=1)
+        good = np.flatnonzero(off_synch_within(seam, form))
+        if costly:
+            whole = self.whole(plain.take(owner[good], axis=1), ends.take(good, axis=1))
+            good = good[_meet_costly_conditions(whole, form)]
+        good = good[np.argsort(owner[good], kind="stable")]
+        return owner[good], ends.take(good, axis=1)
+
+    def whole(self, plain: Words, ends: Words) -> Words:
+        keys = self.keys.take(np.searchsorted(_USABLE_SB, _scrambling_bits(ends)), axis=1)
+        return np.concatenate([WORDS.take(plain ^ keys), ends])
 
     def _in_alphabet(self, last_words: Words) -> tuple[Indexes, Indexes]:
         """The pairs of column and esb that make all of the last nine words valid."""
@@ -103,29 +116,26 @@ class _Search:
         return column, esb
 
     def lowest(self, blocks: Words) -> Words:
-        # Few candidates fail the costliest conditions, so at first only the winners take them.
+        # Few candidates fail the costly conditions, so at first only the winners take them.
         plain = _unkeyed(blocks)
-        found = self._first(plain, [_off_synch_at_seam])
-        for start in range(0, plain.shape[1], BATCH):
-            part = found[:, start : start + BATCH]
-            holds = aperiodicity(part, self.form) & under_sampling(part, self.form)
-            again = start + np.flatnonzero(~holds)
-            found[:, again] = self._first(plain.take(again, axis=1), _EVERY_CONDITION)
+        found = self._first(plain, costly=False)
+        again = np.flatnonzero(~_in_batches(_meet_costly_conditions, found, self.form))
+        found[:, again] = self._first(plain.take(again, axis=1), costly=True)
         return found
 
-    def _first(self, plain: Words, conditions: Sequence[Condition]) -> Words:
-        found = np.empty((self.form.words, plain.shape[1]), np.uint16)
+    def _first(self, plain: Words, *, costly: bool) -> Words:
+        found = np.empty((10, plain.shape[1]), np.uint16)
         waiting, tried = np.arange(plain.shape[1]), 0
         while len(waiting):
             if tried >= len(_USABLE_SB):
                 raise TelegramError("no valid shaping exists for this user data")
             step = min(max(BATCH // len(waiting), 1), 16)
             choices = slice(tried, tried + step)
-            owner, words = self.candidates(plain.take(waiting, axis=1), choices, conditions)
+            owner, ends = self.candidates(plain.take(waiting, axis=1), choices, costly=costly)
             first = np.flatnonzero(np.diff(owner, prepend=-1))
-            found[:, waiting[owner[first]]] = words.take(first, axis=1)
+            found[:, waiting[owner[first]]] = ends.take(first, axis=1)
             waiting, tried = np.delete(waiting, owner), tried + step
-        return found
+        return self.whole(plain, found)
 
 
 _search = cache(_Search)
@@ -138,7 +148,7 @@ def _unkeyed(blocks: Words) -> Words:
 def shape_many(users: Iterable[UserData]) -> list[Shaped]:
     """`shape` for each, many times faster than one by one."""
     found: dict[int, bytes] = {}
-    for form, places, blocks in batches(list(users), 2 * BATCH):
+    for form, places, blocks in batches(list(users), 8 * BATCH):
         found.update(zip(places, to_bytes(_search(form).lowest(blocks), 11), strict=True))
     return [Shaped._wrap(found[place]) for place in range(len(found))]
 
@@ -151,8 +161,9 @@ def shape(user: UserData) -> Shaped:
 def shapings(user: UserData) -> list[Shaped]:
     """Every valid shaping, lowest first."""
     form, _, blocks = next(batches([user]))
-    _, words = _search(form).candidates(_unkeyed(blocks), slice(None), _EVERY_CONDITION)
-    return [Shaped._wrap(data) for data in to_bytes(words, 11)]
+    search, plain = _search(form), _unkeyed(blocks)
+    _, ends = search.candidates(plain, slice(None), costly=True)
+    return [Shaped._wrap(data) for data in to_bytes(search.whole(plain, ends), 11)]
 
 
 def shaping_bits(shaped: Shaped) -> tuple[int, int, int, int]:
@@ -166,7 +177,7 @@ def unshape_many(telegrams: Sequence[Shaped]) -> list[UserData]:
     """The user data of each. It means nothing unless the caller has checked the telegram."""
     found: dict[int, bytes] = {}
     for form, places, words in batches(telegrams):
-        sb = (words[form.blocks] & 0xFF) << 4 | words[form.blocks + 1] >> 7
+        sb = _scrambling_bits(words[form.blocks :])
         blocks = descramble(BLOCKS.take(words[: form.blocks]), sb)
         found.update(zip(places, to_bytes(blocks, 10), strict=True))
     return [UserData._wrap(found[place]) for place in range(len(found))]

@@ -1,14 +1,13 @@
-"""`telegram shape` and `telegram check`."""
+"""The table of balise_codec: user data, its shaped telegram and an error code in each row."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from leubench.base import formula_guard, printable
-from leubench.cli._output import BAD_INPUT
-from leubench.cli._telegram_io import Source, open_source, speller, write_json_list, writing
-from leubench.telegram import MISMATCH, Line, Shaped, shape_many, shaping_bits, shapings
+from leubench.telegram._bits import Shaped, speller
+from leubench.telegram._coding.shape import shape_many, shaping_bits, shapings
+from leubench.telegram._lines import MISMATCH, Line
 
 _UNREADABLE = 5
 _ERROR_CODES = {
@@ -26,9 +25,7 @@ Row = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
-class Table:
-    """The output of `telegram shape`."""
-
+class ShapingTable:
     spelling: str = "hex"
     every: bool = False
     long: bool = False
@@ -40,7 +37,7 @@ class Table:
         more = ("sb", "esb", "word9", "word10") if self.details else ()
         return ("deshaped", "shaped", "errorcode", *more)
 
-    def parts(self, chunks: Iterator[list[Line]]) -> Iterator[list[Row]]:
+    def parts(self, chunks: Iterable[list[Line]]) -> Iterator[list[Row]]:
         for chunk in chunks:
             if self.errors_only:
                 yield [self._faulty(line) for line in chunk if line.fault]
@@ -56,6 +53,10 @@ class Table:
                 yield self._rows(
                     [(x, next(found) if x.user and not x.shaped else x.shaped) for x in chunk]
                 )
+
+    def csv(self, rows: Iterable[Row]) -> str:
+        template = ";".join(["%s"] * len(self.columns)) + "\n"
+        return "".join([template % row for row in rows])
 
     def _rows(self, pairs: list[tuple[Line, Shaped | None]]) -> list[Row]:
         spell, details = speller(self.spelling), self.details
@@ -86,47 +87,3 @@ def _harmless(text: str) -> str:
     """An unreadable line as one cell that no spreadsheet runs, and that stays unreadable."""
     cell = re.sub(r'[;,"#]', "?", printable(text.strip()))
     return formula_guard(cell) + cell
-
-
-def shape_telegrams(given: str, table: Table, output: Path | None, *, as_json: bool) -> None:
-    source = open_source(given)
-    parts = table.parts(source.chunks())
-    columns = table.columns
-    with writing(output, source) as out:
-        if as_json:
-            write_json_list(
-                out, ([dict(zip(columns, row, strict=True)) for row in rows] for rows in parts)
-            )
-            return
-        out.write(";".join(columns) + "\n")
-        template = ";".join(["%s"] * len(columns)) + "\n"
-        for rows in parts:
-            out.write("".join([template % row for row in rows]))
-
-
-def check_telegrams(given: str, output: Path | None, *, as_json: bool) -> None:
-    source = open_source(given)
-    chunks = (_only_shaped(source, chunk) for chunk in source.chunks(unshape=False))
-    with writing(output, source) as out:
-        if as_json:
-            write_json_list(out, ([_verdict(line) for line in chunk] for chunk in chunks))
-            return
-        valid = total = 0
-        for chunk in chunks:
-            total += len(chunk)
-            valid += sum(not (line.broken or line.unreadable) for line in chunk)
-        out.write(f"valid: {valid} of {total}\n")
-
-
-def _only_shaped(source: Source, chunk: list[Line]) -> list[Line]:
-    for line in chunk:
-        if line.user and not line.shaped:
-            line.unreadable = "this is user data, which has no shaping to check; try `decode`"
-            source.complain(line.number, line.unreadable, BAD_INPUT)
-    return chunk
-
-
-def _verdict(line: Line) -> dict[str, object]:
-    if line.unreadable:
-        return {"line": line.number, "broken": ["input"], "error": line.unreadable}
-    return {"line": line.number, "broken": line.broken}
