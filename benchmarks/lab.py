@@ -14,7 +14,7 @@ from pathlib import Path
 
 from leubench.base import fixture
 from leubench.evidence import now
-from leubench.lab import FILE_NAME, Recipe, Soak, SoakRun, SoakStart, Tally, new_soak_record
+from leubench.lab import FILE_NAME, Recipe, Soak, SoakRun, SoakStart, new_soak_record
 from leubench.project import load_project
 from leubench.rig import Rig, parse_rig
 from leubench.verification import Controls, End, read_record, safely
@@ -62,7 +62,8 @@ def soak(folder: Path, changes: int) -> None:
     start = SoakStart(project="", sources={}, recipe=Recipe(leu="A", seed=1), changes=changes)
     marks = {changes * percent // 100 for percent in (2, 10, 25, 50, 75, 100)}
 
-    def tick(tally: Tally) -> None:
+    def tick() -> None:
+        tally = soaking.tally
         if tally.changes in marks:
             marks.remove(tally.changes)
             gc.collect()

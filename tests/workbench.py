@@ -16,6 +16,7 @@ from typer.main import get_command
 from leubench.cli._app import app
 from leubench.cli._main import main
 from leubench.programming._log.file import read_log
+from leubench.programming._work_list.source import Wanted
 from leubench.project._load import load_project
 from leubench.telegram import encode, parse
 from leubench_stubs._trackside.senders import Balise, shaped
@@ -129,3 +130,7 @@ def held(balise):
 def states(path=LOG):
     history = read_log(path).history if path.exists() else None
     return {each.begun.serial: each.state for each in history.latest()} if history else {}
+
+
+def work_list(path, **names):
+    return Wanted(Path(path), names).any_list()

@@ -49,7 +49,7 @@ def test_outputs_in_two_bytes_move_at_once_only_by_pdo(pdo, module, settings, dr
 
 def test_the_outputs_fall_to_the_safe_state_when_the_host_is_killed(module, settings, driver):
     script = (
-        "import time; from leubench_drivers._canopen_outputs import CanopenOutputs as Driver\n"
+        "import time; from leubench_drivers._relays.canopen import CanopenOutputs as Driver\n"
         f"device = Driver(Driver.Settings(**{settings | {'watchdog_ms': 1000}}))\n"
         f"device.prepare({SAFE}); device.write({{0: False, 1: True}}); time.sleep(60)"
     )

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from rich.console import Console
 
 from leubench import InputError
-from leubench.lab._learn import Learner, Unlearnable, as_rows
+from leubench.lab._learn.learner import Learner, Unlearnable, as_rows
 from leubench.project._lamps import LampPattern
 from leubench.project._load import load_project
 from leubench.rig._file import parse_rig

@@ -5,10 +5,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from leubench.cli._balise_input import work_list
 from leubench.telegram import shape
 from runs import PROJECT, TABLE, table_rows
-from workbench import NEW, OLD, command, held, states, telegram
+from workbench import NEW, OLD, command, held, states, telegram, work_list
 
 SECOND = telegram(position=1)
 BATCH = ("balise", "batch", "list.csv", "--json")

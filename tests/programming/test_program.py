@@ -59,7 +59,7 @@ def test_a_write_is_shown_asked_for_proven_and_logged(bench):
     assert "packet 65 V_TSR: 40 km/h -> 60 km/h  (LESS RESTRICTIVE)" in result.err
     assert list(result.json["readings"].values()) == [4, 4]
     begun = read_log(LOG).history.operations[0].begun
-    assert (begun.operator, begun.before.telegram, begun.telegram) == ("Zoé", OLD, NEW.hex)
+    assert (begun.operator, begun.before.telegram, begun.telegram) == ("Zoé", OLD, NEW)
 
 
 @pytest.mark.parametrize("answers", [[], ["no"], [""], ["yes please"]])

@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leubench.cli._balise_input import work_list
 from leubench.programming._restriction import Restriction
 from leubench.telegram import decode
 from runs import PROJECT
-from workbench import command
+from workbench import command, work_list
 
 OPTIONS = {
     "speed": 44.9,

@@ -6,12 +6,12 @@ import pytest
 import yaml
 
 from labs import LINK, SUITE, inside
-from leubench.cli._run import Request, run_and_print
 from leubench.lab._compare.baseline import keep_baseline
+from leubench.lab._test_session.briefing import order_for_workers
 from leubench.project._load import load_project
-from leubench.pytest_plugin._xdist_dispatch import order_for_workers
 from leubench.verification._planning.plan import make_plan, parse_parts
 from runs import PROJECT, TABLE, served, table_rows, write_rows
+from workbench import command
 
 STOP, CLEAR = "test_step[aspects-A-stop-output1]", "test_step[aspects-A-1-output1]"
 
@@ -78,7 +78,7 @@ def test_stopping_at_the_first_failure_leaves_an_incomplete_record_to_resume(cap
     assert (result.status, result.run.complete) == (1, False)
     assert result.run.counts() == {"fail": 1, "not tested": 3}
 
-    assert run_and_print(Request(TABLE, LINK, resume=Path("out")), json=True) == 1
+    assert command("verify", TABLE, "--rig", LINK, "--resume", "out").status == 1
     assert result.run.counts() == {"fail": 1, "pass": 3}
 
 

@@ -66,8 +66,8 @@ def test_the_tour_makes_each_change_once_without_a_jump(count):
 
 def test_a_pattern_without_an_aspect_expects_the_fault_telegram_on_loops_too():
     steps = make_plan(SAMPLE, ["patterns"], ["a"]).steps
-    (step,) = (s for s in steps if (s.lamps, s.output) == ("green+red", "2"))
-    assert step.expected == SAMPLE.leus["A"].outputs["2"].telegrams["fault"].hex
+    (step,) = (s for s in steps if (str(s.lamps), s.output) == ("green+red", "2"))
+    assert step.expected == SAMPLE.leus["A"].outputs["2"].telegrams["fault"]
 
 
 def test_every_step_has_a_title_of_its_own():

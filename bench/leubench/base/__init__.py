@@ -7,9 +7,18 @@ from leubench.base._door import door
 if TYPE_CHECKING:
     from leubench.base._clock import clock
     from leubench.base._errors import InputError, LeubenchError, RigError
-    from leubench.base._files import digest, require_empty, write_file
+    from leubench.base._files import digest, file_stems, require_empty, write_file
     from leubench.base._fixtures import fixture
     from leubench.base._interrupts import interruptible, postponed, uninterrupted
+    from leubench.base._operator import (
+        Consent,
+        Declined,
+        Operator,
+        Unattended,
+        require,
+        require_blocked_track,
+        require_free_lamps,
+    )
     from leubench.base._schema import Schema, check_version, validate
     from leubench.base._text import (
         MAX_FILE_BYTES,

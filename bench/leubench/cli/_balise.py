@@ -1,12 +1,19 @@
-"""`leubench balise`: the options of each command. The work is imported when one runs."""
+"""`leubench balise`."""
 
+import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 from typer import Argument, Option
 
+from leubench import programming, telegram
+from leubench.base import InputError, write_file
 from leubench.cli import _options as options
+from leubench.cli._operator import Terminal
+from leubench.cli._output import FAILED, PASSED, STATUS, print_json, show, tell
 
 app = typer.Typer(
     help="Read, program and verify balises, with a log, a certificate and labels.",
@@ -59,9 +66,13 @@ def read(
     as_json: options.Json = False,
 ) -> None:
     """Show the balise on the programmer, and identify it by its content."""
-    from leubench.cli import _balise_work as work
-
-    raise typer.Exit(work.read(work.Setup(rig, log, operator, fault or [], as_json), source))
+    setup = programming.Setup(rig, log, Terminal(), operator, fault or [])
+    report = programming.read_balise(setup, _wanted(source) if source else None)
+    decoded = report.decoded
+    problems = list(map(str, decoded.problems)) if decoded else []
+    if decoded and not as_json:
+        print(telegram.render(decoded), *problems, f"User data: {decoded.user_data.hex}", sep="\n")
+    _leave(report, log, as_json, user_data=decoded and decoded.user_data.hex, problems=problems)
 
 
 @app.command()
@@ -85,12 +96,16 @@ def program(
     as_json: options.Json = False,
 ) -> None:
     """Write one telegram to a balise, read it back and compare."""
-    from leubench.cli import _balise_work as work
-
-    given = work.consents(yes, overwrite_identity, uncabled, track_blocked, restore)
-    setup = work.Setup(rig, log, operator, fault or [], as_json, given, reads)
-    chosen = work.sound_list(setup, source, group=group, balise=balise, leu=leu, output=output)
-    raise typer.Exit(work.program(setup, chosen, dry_run=dry_run))
+    terminal = Terminal(
+        write=yes,
+        identity=overwrite_identity,
+        uncabled=uncabled,
+        track_blocked=track_blocked,
+        restore=restore,
+    )
+    setup = programming.Setup(rig, log, terminal, operator, fault or [], reads)
+    wanted = _wanted(source, group=group, balise=balise, leu=leu, output=output)
+    _leave(programming.program_balise(setup, wanted, dry_run=dry_run), log, as_json)
 
 
 @app.command()
@@ -109,12 +124,9 @@ def verify(
     as_json: options.Json = False,
 ) -> None:
     """Read a balise and compare, without writing to it."""
-    from leubench.cli import _balise_work as work
-
-    given = work.consents(uncabled=uncabled)
-    setup = work.Setup(rig, log, operator, fault or [], as_json, given, reads)
-    chosen = work.sound_list(setup, source, group=group, balise=balise, leu=leu, output=output)
-    raise typer.Exit(work.verify(setup, chosen))
+    setup = programming.Setup(rig, log, Terminal(uncabled=uncabled), operator, fault or [], reads)
+    wanted = _wanted(source, group=group, balise=balise, leu=leu, output=output)
+    _leave(programming.verify_balise(setup, wanted), log, as_json)
 
 
 @app.command()
@@ -134,12 +146,22 @@ def batch(
     as_json: options.Json = False,
 ) -> None:
     """Work through a list, one balise after the other. Run it again to go on where it stopped."""
-    from leubench.cli import _balise_work as work
-
-    given = work.consents(yes, overwrite_identity, track_blocked=track_blocked, restore=restore)
-    setup = work.Setup(rig, log, operator, fault or [], as_json, given, reads)
-    chosen = work.sound_list(setup, source, group=group, leu=leu)
-    raise typer.Exit(work.batch(setup, chosen))
+    terminal = Terminal(
+        write=yes, identity=overwrite_identity, track_blocked=track_blocked, restore=restore
+    )
+    done = programming.program_batch(
+        programming.Setup(rig, log, terminal, operator, fault or [], reads),
+        _wanted(source, group=group, leu=leu),
+        lambda report: show(programming.report_lines(report), stderr=True),
+    )
+    if isinstance(done, programming.Report):
+        _leave(done, log, as_json)
+    if as_json:
+        print_json(programming.batch_json(done))
+    else:
+        show(programming.batch_lines(done))
+    tell(f"Log: {log}")
+    raise typer.Exit(STATUS[done.verdict])
 
 
 @app.command()
@@ -158,12 +180,11 @@ def restore(
     as_json: options.Json = False,
 ) -> None:
     """Put back what the balise held before it was programmed, and read that back."""
-    from leubench.cli import _balise_work as work
-
-    given = work.consents(yes, overwrite_identity, uncabled, track_blocked)
-    raise typer.Exit(
-        work.restore(work.Setup(rig, log, operator, fault or [], as_json, given, reads))
+    terminal = Terminal(
+        write=yes, identity=overwrite_identity, uncabled=uncabled, track_blocked=track_blocked
     )
+    setup = programming.Setup(rig, log, terminal, operator, fault or [], reads)
+    _leave(programming.restore_balise(setup), log, as_json)
 
 
 @app.command()
@@ -173,9 +194,18 @@ def lookup(
     as_json: options.Json = False,
 ) -> None:
     """Tell what the log knows of one balise. Exit status 0 only if it is good."""
-    from leubench.cli import _balise_papers as papers
-
-    raise typer.Exit(papers.lookup(log, serial, as_json=as_json))
+    history = _read(log).history
+    stories = programming.stories(history, serial)
+    good = {told[-1].state for told in stories} == {"good"}
+    if as_json:
+        operations = programming.operations_json(history, [o for told in stories for o in told])
+        simulated = any(told[-1].begun.simulated for told in stories)
+        print_json({"good": good, "simulated": simulated, "operations": operations})
+    elif stories:
+        show(line for told in stories for line in programming.story(told))
+    if not stories:
+        tell(f"Balise {serial} is not in {log}. Identify it with `leubench balise read`.")
+    raise typer.Exit(PASSED if good else FAILED)
 
 
 @app.command("log")
@@ -187,9 +217,14 @@ def show_log(
     as_json: options.Json = False,
 ) -> None:
     """List which serial number holds which telegram, by whom and since when."""
-    from leubench.cli import _balise_papers as papers
-
-    papers.show_log(log, output, as_json=as_json)
+    history = _read(log).history
+    if output:
+        write_file(output, programming.operations_csv(history, history.operations))
+        tell(f"Wrote {output}")
+    if as_json:
+        print_json(programming.operations_json(history, history.operations))
+    elif not output:
+        show([programming.balise_table(history.latest())])
 
 
 @app.command()
@@ -201,9 +236,7 @@ def certificate(
     log: Log = LOG,
 ) -> None:
     """Make a certificate to sign, for the balises that are proven by read-back."""
-    from leubench.cli import _balise_papers as papers
-
-    raise typer.Exit(papers.certificate(papers.Request(log, source, group, serial, output)))
+    _paper(programming.as_certificate, log, source, group, serial, output)
 
 
 @app.command()
@@ -216,6 +249,58 @@ def labels(
     log: Log = LOG,
 ) -> None:
     """Make labels for the balises that are proven by read-back: A4, 14 of 99.1 x 38.1 mm."""
-    from leubench.cli import _balise_papers as papers
+    _paper(partial(programming.as_labels, skip=skip), log, source, group, serial, output)
 
-    raise typer.Exit(papers.labels(papers.Request(log, source, group, serial, output), skip))
+
+def _wanted(given: str, **names: list[str] | None) -> "programming.Wanted":
+    # Unlike pathlib, this takes a literal telegram, too long for a file name, calmly.
+    if os.path.isfile(given):  # noqa: PTH113
+        return programming.Wanted(Path(given), names)
+    from leubench.cli._telegram_io import open_source
+
+    source = open_source(given)
+    typed = programming.Typed(source.text, None if source.is_literal else source.name)
+    return programming.Wanted(typed, names)
+
+
+def _leave(report: "programming.Report", log: Path, as_json: bool, **more: object) -> NoReturn:
+    status = STATUS.get(report.verdict, PASSED)
+    if as_json:
+        print_json({**programming.report_json(report), **more})
+    if not as_json or status != PASSED:
+        show(programming.report_lines(report), stderr=as_json)
+    if report.operation:
+        tell(f"Log: {log}")
+    raise typer.Exit(status)
+
+
+def _read(path: Path) -> "programming.BaliseLog":
+    log = programming.read_log(path)
+    if log.torn:
+        tell(f"{path} ends in an unfinished line, which does not count.")
+    return log
+
+
+def _paper(
+    make: "Callable[[programming.Selection, str], bytes]",
+    log: Path,
+    source: str | None,
+    groups: list[str] | None,
+    serials: list[str] | None,
+    output: Path,
+) -> NoReturn:
+    if groups and not source:
+        raise InputError("--group needs the project or list as INPUT")
+    wanted = _wanted(source, group=groups) if source else None
+    selection = programming.write_paper(make, _read(log), wanted, serials or (), output)
+    for line in [*selection.lacking, *selection.notes]:
+        tell(line)
+    for each in selection.bad:
+        tell(f"Left out: balise {each.begun.serial}: {programming.standing(each)[0]}.")
+    if selection.good:
+        marks = ", simulated" * selection.simulated + ", INCOMPLETE" * bool(selection.lacking)
+        tell(f"Wrote {output}: {len(selection.good)} proven{marks}")
+    else:
+        stale = f" {output} is from an earlier time." * output.exists()
+        tell(f"No balise is proven by read-back, so nothing was written.{stale}")
+    raise typer.Exit(PASSED if selection.good and not selection.lacking else FAILED)

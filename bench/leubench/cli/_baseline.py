@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from leubench import lab
+from leubench import lab, telegram
 from leubench.base import write_file
 from leubench.cli import _options as options
-from leubench.cli._output import console, print_json, tell
+from leubench.cli._output import STATUS, print_json, show, tell
 
 
 def baseline(
@@ -20,9 +20,8 @@ def baseline(
     ] = None,
 ) -> None:
     """Keep a finished run as the reference for a firmware version."""
-    from leubench.lab import keep_baseline
 
-    kept = keep_baseline(directory, output, label)
+    kept = lab.keep_baseline(directory, output, label)
     tell(f"Wrote {output}: {kept.title}. {kept.run.conclusion()[1]}")
 
 
@@ -40,17 +39,14 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Compare two runs: telegrams, verdicts, coverage, and drift in timing and levels."""
-    from leubench.cli._run import STATUS
-    from leubench.lab import parse_tolerances, read_reference
-    from leubench.telegram import load_layouts
 
-    tolerances, layouts = parse_tolerances(tolerance or ()), load_layouts(layout or [])
-    result = lab.compare(read_reference(old), read_reference(new), tolerances, layouts)
+    tolerances, layouts = lab.parse_tolerances(tolerance or ()), telegram.load_layouts(layout or [])
+    result = lab.compare(lab.read_reference(old), lab.read_reference(new), tolerances, layouts)
     if html:
         write_file(html, lab.comparison_html(result))
         tell(f"Wrote {html}")
     if as_json:
         print_json(lab.comparison_json(result))
     else:
-        console().print(*lab.comparison_summary(result), sep="\n")
+        show(lab.comparison_summary(result))
     raise typer.Exit(STATUS[lab.conclusion(result)[1]])

@@ -1,20 +1,16 @@
 """`leubench calc`: the regulations' calculations, with their working."""
 
 from enum import StrEnum
-from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+from leubench import project, rules
 from leubench.base import InputError, printable
 from leubench.cli._options import Json
 from leubench.cli._output import print_json
-
-if TYPE_CHECKING:
-    from leubench.project import Image
-    from leubench.rules import Working
 
 app = typer.Typer(
     help="Overlaps, confidence intervals and braking, with the working shown.",
@@ -50,7 +46,7 @@ Accuracy = Annotated[
 _UNITS = {"m": "m", "ms2": "m/s²"}
 
 
-def _show(working: "Working", as_json: bool) -> None:
+def _show(working: "rules.Working", as_json: bool) -> None:
     if as_json:
         print_json({**working.results, "source": working.source, "working": working.steps})
         return
@@ -63,9 +59,13 @@ def _show(working: "Working", as_json: bool) -> None:
 
 
 def _constant(calibrated: bool, accuracy: float | None) -> float:
-    from leubench.rules import CALIBRATED_M, USUAL_M
-
-    return accuracy if accuracy is not None else CALIBRATED_M if calibrated else USUAL_M
+    return (
+        accuracy
+        if accuracy is not None
+        else rules.odometry.CALIBRATED_M
+        if calibrated
+        else rules.odometry.USUAL_M
+    )
 
 
 @app.command()
@@ -86,21 +86,19 @@ def overlap(
     as_json: Json = False,
 ) -> None:
     """The minimum overlap by R RTE 25011."""
-    from leubench.rules import overlap as rte
-
     if opposing_gradient is None and opposing_speed is not None:
         raise InputError("--opposing-speed needs --opposing-gradient")
     if opposing_gradient is not None and against is not Against.TRAIN:
         raise InputError("opposing routes go only with --against train")
     if against is Against.SHUNTING:
-        return _show(rte.against_shunting(system.value), as_json)
-    working = rte.overlap(system.value, gradient, speed, track_brakes)
+        return _show(rules.overlap.against_shunting(system.value), as_json)
+    working = rules.overlap.overlap(system.value, gradient, speed, track_brakes)
     if against is Against.CROSSING:
-        working = rte.against_crossing(working)
+        working = rules.overlap.against_crossing(working)
     if opposing_gradient is not None:
         other = speed if opposing_speed is None else opposing_speed
-        working = rte.opposing(
-            working, rte.overlap(system.value, opposing_gradient, other, track_brakes)
+        working = rules.overlap.opposing(
+            working, rules.overlap.overlap(system.value, opposing_gradient, other, track_brakes)
         )
     return _show(working, as_json)
 
@@ -118,9 +116,7 @@ def following(
     as_json: Json = False,
 ) -> None:
     """The overlap for following moves on standard gauge."""
-    from leubench.rules import overlap as rte
-
-    _show(rte.following(section, train, platform, supervised), as_json)
+    _show(rules.overlap.following(section, train, platform, supervised), as_json)
 
 
 @app.command()
@@ -131,9 +127,7 @@ def confidence(
     as_json: Json = False,
 ) -> None:
     """The confidence interval, the window and the nearest stop."""
-    from leubench.rules import odometry as _odometry
-
-    _show(_odometry.confidence(distance, _constant(calibrated, accuracy)), as_json)
+    _show(rules.odometry.confidence(distance, _constant(calibrated, accuracy)), as_json)
 
 
 @app.command()
@@ -144,9 +138,7 @@ def system_overlap(
     as_json: Json = False,
 ) -> None:
     """The overlap that lets a train reach its stop limit."""
-    from leubench.rules import odometry as _odometry
-
-    _show(_odometry.system_overlap(distance, _constant(calibrated, accuracy)), as_json)
+    _show(rules.odometry.system_overlap(distance, _constant(calibrated, accuracy)), as_json)
 
 
 @app.command()
@@ -161,9 +153,12 @@ def threshold(
     as_json: Json = False,
 ) -> None:
     """How far a speed threshold may lie beyond the tip of points."""
-    from leubench.rules import threshold_shift
-
-    _show(threshold_shift(speed, deceleration, distance, _constant(calibrated, accuracy)), as_json)
+    _show(
+        rules.odometry.threshold_shift(
+            speed, deceleration, distance, _constant(calibrated, accuracy)
+        ),
+        as_json,
+    )
 
 
 @app.command()
@@ -171,9 +166,7 @@ def acknowledgement(
     speed: Speed, seconds: Annotated[float, Option(metavar="S")] = 5, as_json: Json = False
 ) -> None:
     """The distance from warning magnets to continuous supervision."""
-    from leubench.rules import odometry as _odometry
-
-    _show(_odometry.acknowledgement(speed, seconds), as_json)
+    _show(rules.odometry.acknowledgement(speed, seconds), as_json)
 
 
 @app.command()
@@ -186,9 +179,7 @@ def deceleration(
     as_json: Json = False,
 ) -> None:
     """The mean deceleration that a braking trial shows."""
-    from leubench.rules import braking as _braking
-
-    _show(_braking.deceleration(speed, distance, reaction, propagation, gradient), as_json)
+    _show(rules.braking.deceleration(speed, distance, reaction, propagation, gradient), as_json)
 
 
 @app.command()
@@ -203,11 +194,8 @@ def braking(
     as_json: Json = False,
 ) -> None:
     """The braking distance, as `check` and `testrun` take it."""
-    from leubench.project import Train
-    from leubench.rules import stopping
-
-    train = Train(0, deceleration, reaction, traction_cutoff, acceleration)
-    _show(stopping(train, speed, gradient, target), as_json)
+    train = project.Train(0, deceleration, reaction, traction_cutoff, acceleration)
+    _show(rules.braking.stopping(train, speed, gradient, target), as_json)
 
 
 @app.command()
@@ -216,36 +204,11 @@ def aspects(
     as_json: Json = False,
 ) -> None:
     """An aspect set, and the lamp failures that make an image more permissive."""
-    from leubench.project import load_aspect_set
-
     try:
-        found = load_aspect_set(name, Path())
+        found = project.load_aspect_set(name, Path())
     except ValueError as error:
         raise InputError(str(error)) from None
-    tables = {"main": found.main, "distant": found.distant}
-    failures = [
-        {"signal": signal, "image": image.name, "lamp": lamp, "becomes": left.name}
-        for signal, image, lamp, left in found.lamp_failures()
-    ]
     if as_json:
-        images = {key: list(map(_image, table.values())) for key, table in tables.items()}
-        return print_json({"title": found.title, **images, "lamp_failures": failures})
-    lines = [found.title]
-    for signal, table in tables.items():
-        lines.append(f"{signal.capitalize()} signal")
-        for image in map(_image, table.values()):
-            said = (f"{key}: {value}" for key, value in image.items() if value is not None)
-            lines.append("  " + ", ".join(said).removeprefix("image: "))
-    lines.append("Lamp failures that leave a more permissive image")
-    lines += ["  {signal} {image} without {lamp} is {becomes}".format(**each) for each in failures]
-    return print(printable("\n".join(lines)))
-
-
-def _image(image: "Image") -> dict[str, object]:
-    return {
-        "image": image.name,
-        "kind": image.kind,
-        "lamps": None if image.lamps is None else str(image.lamps) or "none",
-        "speed_kmh": None if image.speed == inf else image.speed,
-        "next_kmh": "line speed" if image.next == inf else image.next,
-    }
+        print_json(rules.aspects_json(found))
+    else:
+        print(printable("\n".join(rules.aspects_lines(found))))

@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from leubench import lab, verification
 from leubench.cli._output import tell
-from leubench.cli._soak import report_soak
 
 
 def report(
@@ -25,7 +24,7 @@ def report(
     folder = directory if directory.is_dir() else directory.parent
     output = output or folder / f"report.{'xml' if name == 'junit' else name}"
     if lab.is_soak(directory):
-        report_soak(directory, name, output)
+        tell(f"Wrote {output}. {lab.report_soak(directory, name, output).conclusion()[1]}")
         return
     record = verification.read_record(directory)
     verification.write_report(record, name, output)

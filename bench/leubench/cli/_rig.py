@@ -1,17 +1,17 @@
 """`leubench rig`: finding ports, starting a rig file, and trying it out."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from leubench.base import InputError, RigError, choices, fixture, fold, printable, quote
+from leubench import project as projects
+from leubench import rig
+from leubench.base import InputError, choices, fixture, fold, interruptible, printable, quote
 from leubench.cli import _options as options
-from leubench.cli._output import NO_VERDICT, console, print_json, tell
-
-if TYPE_CHECKING:
-    from leubench.rig import DeviceSpec, Rig
+from leubench.cli._output import NO_VERDICT, PASSED, console, print_json, tell
+from leubench.cli._verify import DEMO
 
 app = typer.Typer(help="Set up and check the test equipment.", no_args_is_help=True)
 
@@ -25,54 +25,15 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Open each device and print its identity. No relay moves and no supply is switched."""
-    from leubench.base import interruptible
-    from leubench.cli._verify import DEMO
-    from leubench.project import load_project
-    from leubench.rig import Rig, find_rig, is_virtual
-
-    project = load_project(fixture(DEMO)) if is_virtual(file) else None
-    with interruptible(), find_rig(file, project) as spec:
-        if not spec.devices():
-            raise InputError("names no device", spec.source)
-        rig, results = Rig(spec), []
-        try:
-            for device in spec.devices():
-                results.append(_try(rig, device, read))
-                if not as_json:
-                    _show(results[-1])
-        finally:
-            rig.close()
-    failed = sum(not result["ok"] for result in results)
+    project = projects.load_project(fixture(DEMO)) if rig.is_virtual(file) else None
+    with interruptible(), rig.find_rig(file, project) as spec:
+        found = rig.try_out(spec, read, (lambda _: None) if as_json else _show)
     if as_json:
-        print_json({"ok": not failed, "simulated": rig.simulated, "devices": results})
+        print_json(found)
     else:
-        simulated = " (simulated)" if rig.simulated else ""
-        print(f"{len(results) - failed} of {len(results)} devices answer{simulated}.")
-    raise typer.Exit(NO_VERDICT if failed else 0)
-
-
-def _try(rig: "Rig", device: "DeviceSpec", read: bool) -> dict[str, Any]:
-    from leubench.rig import Reader
-
-    result: dict[str, Any] = {"role": device.role, "driver": device.driver, "ok": False}
-    result |= {"identity": None, "problem": None, "reading": None}
-    try:
-        opened = rig.device(device)
-        result["identity"] = rig.identities[str(device)]
-        if read and issubclass(device.factory, Reader):
-            reading = opened.read()
-            telegrams = [telegram.hex for telegram in reading.telegrams]
-            result["reading"] = {
-                "signal": reading.signal or bool(telegrams),
-                "telegrams": telegrams,
-            }
-    except RigError as error:
-        if not str(error).startswith(f"{device}: "):
-            raise  # It concerns the whole rig, which is in use.
-        result["problem"] = str(error).removeprefix(f"{device}: ")
-        if rig.spec.supply and device in rig.spec.ports.values():
-            result["problem"] += ". This command does not switch the LEU's supply on"
-    return result | {"ok": result["problem"] is None}
+        answering, total = sum(each["ok"] for each in found["devices"]), len(found["devices"])
+        print(f"{answering} of {total} devices answer{' (simulated)' * found['simulated']}.")
+    raise typer.Exit(PASSED if found["ok"] else NO_VERDICT)
 
 
 def _show(result: dict[str, Any]) -> None:

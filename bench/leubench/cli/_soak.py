@@ -1,15 +1,19 @@
 """`leubench soak`."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Option
 
-from leubench.base import InputError, quote, write_file
+from leubench import lab
+from leubench import project as projects
+from leubench.base import InputError, quote, uninterrupted
 from leubench.cli import _options as options
-from leubench.cli._output import tell
+from leubench.cli._operator import Terminal
+from leubench.cli._output import STATUS, print_json, progress_bar, show, tell
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
@@ -44,35 +48,38 @@ def soak(
     as_json: options.Json = False,
 ) -> None:
     """Make random aspect changes, glitches and power cycles until one goes wrong."""
-    from leubench.cli._soak_run import new_start, replayed_start, soak_and_print
-    from leubench.project import load_project
 
     shrink_s, seconds = _seconds(shrink), None if duration is None else _seconds(duration)
     recipe = {"seed": seed, "glitches": glitches, "power_cycles": power_cycles}
     given = {name: value for name, value in recipe.items() if value is not None}
     if replay and (given or leu or changes or duration):
         raise InputError("--replay follows its record; leave out the LEU, seed, length and shares")
-    loaded = load_project(project)
-    start = (
-        replayed_start(loaded, replay)
-        if replay
-        else new_start(loaded, leu, given, changes, seconds)
-    )
-    raise typer.Exit(
-        soak_and_print(
-            loaded, start, rig, fault or (), shrink_s, out, operator, confirmed=yes, json=as_json
-        )
-    )
+    loaded = projects.load_project(project)
+    if replay:
+        start = lab.replayed_start(loaded, replay)
+    else:
+        start = lab.new_start(loaded, leu, given, changes, seconds)
+    request = lab.SoakRequest(loaded, start, rig, fault or (), shrink_s, out, operator)
+    with progress_bar() as update:
 
+        def listen(run: "lab.SoakRun") -> None:
+            words = "shrinking a failure" if run.failure else f"{run.tally.changes:,} changes"
+            update(run.share_done, words)
 
-def report_soak(place: Path, form: str, output: Path) -> None:
-    from leubench.lab import read_soak, soak_html
-
-    if form != "html":
-        raise InputError("holds a soak record, whose only report format is html", place)
-    run = read_soak(place)
-    write_file(output, soak_html(run))
-    tell(f"Wrote {output}. {run.conclusion()[1]}")
+        run, place = lab.run_soak(request, Terminal(track_blocked=yes), listen)
+    verdict, reason = run.conclusion()
+    with uninterrupted():
+        if as_json:
+            print_json({**lab.soak_json(run), "record": str(place)})
+            if verdict == "error":
+                tell(reason)
+        else:
+            show(lab.soak_summary(run))
+        sys.stdout.flush()
+        tell(f"Record: {place}")
+        if run.failure:
+            tell(f"To play the failure again, give the same project and rig, and --replay {place}")
+    raise typer.Exit(STATUS[verdict])
 
 
 def _seconds(text: str) -> float:

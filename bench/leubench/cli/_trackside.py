@@ -1,4 +1,4 @@
-"""`load`, `export` and `restriction`: their options. The work is imported when one runs."""
+"""`load`, `export` and `restriction`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,7 +7,12 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from leubench import programming, verification
+from leubench import project as projects
 from leubench.cli import _options as options
+from leubench.cli._operator import Terminal
+from leubench.cli._output import FAILED, PASSED, STATUS, print_json, show, tell
+from leubench.cli._run_display import show_record, watching
 
 
 class Spelling(StrEnum):
@@ -43,31 +48,30 @@ def load(
     as_json: options.Json = False,
 ) -> None:
     """Load LEUs' tables and modems' keys, read them back, and go straight on to verify."""
-    from leubench.cli._consent import Consenting
-    from leubench.cli._load import Load
-    from leubench.cli._run import Request, run_and_print
-    from leubench.programming import Consent
-
-    given = {
-        Consent.WRITE: yes,
-        Consent.IDENTITY: overwrite_identity,
-        Consent.DISCARD: discard_unreadable,
-        Consent.TRACK_BLOCKED: track_blocked,
-    }
-    request = Request(
-        project=project,
-        rig=rig,
+    request = verification.Request(
+        projects.load_project(project),
+        rig,
         field=field,
         plan=plan,
         leus=leu or [],
         out=out,
-        operator=operator,
+        operator_name=operator,
         faults=fault or [],
-        track_blocked=True,  # The load asks for it first, and ends the command without it.
-        after_load=True,
     )
-    first = Load(request, Consenting(given), dry_run, as_json)
-    raise typer.Exit(run_and_print(request, as_json, first))
+    terminal = Terminal(
+        write=yes,
+        identity=overwrite_identity,
+        discard=discard_unreadable,
+        track_blocked=track_blocked,
+    )
+    with watching(field=field) as listen:
+        done = programming.load_leus(request, terminal, listen, dry_run=dry_run)
+    if done.record:
+        raise typer.Exit(show_record(done.record, as_json, **programming.load_json(done)))
+    if as_json:
+        print_json(programming.load_json(done))
+    show(programming.load_lines(done), stderr=as_json)
+    raise typer.Exit(STATUS.get(done.verdict, PASSED))
 
 
 def export(
@@ -80,9 +84,13 @@ def export(
     shaped: Annotated[bool, Option("--shaped", help="Shaped bits, not user data.")] = False,
 ) -> None:
     """Write each telegram of a project to a file of its own, for makers' tools."""
-    from leubench.cli._export import export_project
-
-    raise typer.Exit(export_project(project, out, leu or [], spelling, shaped=shaped))
+    loaded = projects.load_project(project)
+    try:
+        count = programming.export_project(loaded, out, leu or [], spelling, shaped=shaped)
+    except programming.Refused as refusal:
+        tell(str(refusal))
+        raise typer.Exit(FAILED) from None
+    tell(f"Wrote {count} telegrams and {programming.INDEX} to {out}")
 
 
 def restriction(
@@ -110,10 +118,12 @@ def restriction(
     as_json: options.Json = False,
 ) -> None:
     """Make the balise groups for a temporary speed restriction, as a project to program."""
-    from leubench.cli._restriction import write_restriction
-    from leubench.programming import Restriction
-
-    wanted = Restriction(
+    wanted = programming.Restriction(
         speed, distance, length, direction.value, nid_c, nid_bg, nid_tsr, m_version, train_length
     )
-    write_restriction(wanted, output, project, as_json=as_json)
+    programming.write_restriction(wanted, output, project)
+    if as_json:
+        print_json(programming.restriction_json(wanted))
+    else:
+        show(programming.restriction_lines(wanted))
+    tell(f"Wrote {output}. Program it with: leubench balise batch {output} --rig RIG")

@@ -6,9 +6,13 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from leubench import project as projects
+from leubench import verification
 from leubench.base import fixture
 from leubench.cli import _options as options
+from leubench.cli._operator import Terminal
 from leubench.cli._output import tell
+from leubench.cli._run_display import show_record, watching
 
 DEMO = "demo/station.yaml"
 
@@ -41,10 +45,8 @@ def verify(
     as_json: options.Json = False,
 ) -> None:
     """Set each aspect, read each output, and compare it with the project data."""
-    from leubench.cli._run import Request, run_and_print
-
-    request = Request(
-        project=project,
+    request = verification.Request(
+        project=projects.load_project(project),
         rig=rig,
         readings=readings,
         field=field,
@@ -55,11 +57,13 @@ def verify(
         seed=seed,
         out=out,
         resume=resume,
-        operator=operator,
+        operator_name=operator,
         faults=fault or [],
-        track_blocked=yes,
     )
-    raise typer.Exit(run_and_print(request, as_json))
+    with verification.Verification(request, Terminal(track_blocked=yes)) as job:
+        with watching(field=field) as listen:
+            record = job.run(listen)
+        raise typer.Exit(show_record(record, as_json))
 
 
 def demo(

@@ -9,6 +9,6 @@ if TYPE_CHECKING:
     from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, marks
     from leubench.documents._pdf import banner, document, fonts, heading, signatures, table, text
     from leubench.documents._spreadsheet import spreadsheet
-    from leubench.documents._terminal import STYLES, plain
+    from leubench.documents._terminal import STYLES, plain, unbroken
 else:
     __getattr__, __dir__ = door(globals())

@@ -5,8 +5,17 @@ from typing import TYPE_CHECKING
 from leubench.base import door
 
 if TYPE_CHECKING:
+    from leubench.evidence._format import Format
     from leubench.evidence._journal import Contents, Journal, read_journal
     from leubench.evidence._measurement import Grade, Measurement, number
-    from leubench.evidence._stored import Stored, check_format, fresh_directory, now
+    from leubench.evidence._stored import (
+        Stored,
+        StoredData,
+        StoredShaped,
+        fresh_directory,
+        from_text,
+        now,
+    )
+    from leubench.evidence._verdict import Result
 else:
     __getattr__, __dir__ = door(globals())

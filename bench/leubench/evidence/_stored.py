@@ -1,15 +1,17 @@
 """What all records share: their entries' base class, their first line and their folder."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from itertools import count
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
 from leubench.base import InputError
-from leubench.evidence._journal import Contents
+from leubench.telegram import Shaped, UserData, read
 
 
 def now() -> str:
@@ -18,17 +20,6 @@ def now() -> str:
 
 class Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
-
-
-def check_format(contents: Contents, name: str, newest: int) -> dict[str, Any]:
-    """The first entry, if it announces this format in a version that we read."""
-    first = contents.entries[0][1] if contents.entries else {}
-    if first.get("format") != name:
-        raise InputError(f"is empty, or not a {name}", contents.path)
-    if first.get("version") not in range(1, newest + 1):
-        cause = f"is of version {first.get('version')}, and this leubench reads up to {newest}"
-        raise InputError(cause, contents.path)
-    return first
 
 
 def fresh_directory(name: str) -> Path:
@@ -44,3 +35,19 @@ def fresh_directory(name: str) -> Path:
             raise InputError(f"cannot be made ({error.strerror}); give --out", path) from None
         break
     return path
+
+
+def from_text(kind: type, parse: Callable[[str], object]) -> PlainValidator:
+    """For a value that keeps its type in memory, and is text in a file."""
+
+    def take(value: object) -> object:
+        if not isinstance(value := parse(value) if isinstance(value, str) else value, kind):
+            raise ValueError(f"this is no {kind.__name__}")
+        return value
+
+    return PlainValidator(take)
+
+
+_AS_HEX = PlainSerializer(attrgetter("hex"), return_type=str)
+StoredData = Annotated[UserData, from_text(UserData, read), _AS_HEX]
+StoredShaped = Annotated[Shaped, from_text(Shaped, read), _AS_HEX]

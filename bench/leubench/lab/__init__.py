@@ -14,12 +14,24 @@ if TYPE_CHECKING:
         comparison_summary,
         conclusion,
     )
-    from leubench.lab._learn import Learner, Sent, Unlearnable, as_rows
+    from leubench.lab._learn.learner import Unlearnable
+    from leubench.lab._learn.procedure import LearnRequest, learn_leu
     from leubench.lab._soak.endurance import Soak
     from leubench.lab._soak.moves import Recipe
     from leubench.lab._soak.player import Player
-    from leubench.lab._soak.record import FILE_NAME, is_soak, new_soak_record, read_soak
-    from leubench.lab._soak.results import Original, SoakRun, SoakStart, Tally
-    from leubench.lab._soak.views import failure_lines, soak_html, soak_json, soak_summary
+    from leubench.lab._soak.procedure import (
+        SoakRequest,
+        new_start,
+        replayed_start,
+        report_soak,
+        run_soak,
+    )
+    from leubench.lab._soak.record import FILE_NAME, is_soak, new_soak_record
+    from leubench.lab._soak.results import SoakRun, SoakStart
+    from leubench.lab._soak.views import failure_lines, soak_json, soak_summary
+    from leubench.lab._test_session.briefing import brief_for, check_rigs, order_for_workers
+    from leubench.lab._test_session.messages import KEY, Brief, News, Scope
+    from leubench.lab._test_session.session_record import SessionRecord
+    from leubench.lab._test_session.worker_rig import WorkerRig
 else:
     __getattr__, __dir__ = door(globals())

@@ -2,20 +2,16 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
-from pydantic import AfterValidator
-
-from leubench.evidence import Stored
+from leubench.evidence import Stored, StoredData, StoredShaped
 from leubench.rig import Reading
-from leubench.telegram import Layouts, UserData, decode, parse
+from leubench.telegram import Layouts, UserData, decode
 from leubench.verification import field_changes
 
 _COUNTER, _HEADER_BITS = slice(17, 25), 50
 _FITS_NO_MESSAGE, _END = f"{254:08b}", f"{255:08b}"
 _MARKER_FILL = "0110" * 8
-
-Hex = Annotated[str, AfterValidator(lambda text: parse(text).hex)]
 
 
 class Identity(NamedTuple):
@@ -63,9 +59,9 @@ def changes(old: UserData, new: UserData, layouts: Layouts) -> list[str]:
 class Content(Stored):
     """What several readings of one balise saw."""
 
-    telegrams: tuple[Hex, ...] = ()
-    """Every valid telegram, as user data in hex."""
-    shaped: tuple[str, ...] = ()
+    telegrams: tuple[StoredData, ...] = ()
+    """Every valid telegram."""
+    shaped: tuple[StoredShaped, ...] = ()
     signal: bool = False
     steady: bool = True
     """All readings saw the same."""
@@ -73,8 +69,8 @@ class Content(Stored):
     @classmethod
     def of(cls, readings: Sequence[Reading]) -> "Content":
         return cls(
-            telegrams=tuple(dict.fromkeys(t.hex for each in readings for t in each.telegrams)),
-            shaped=tuple(dict.fromkeys(s.hex for each in readings for s in each.shaped)),
+            telegrams=tuple(dict.fromkeys(t for each in readings for t in each.telegrams)),
+            shaped=tuple(dict.fromkeys(s for each in readings for s in each.shaped)),
             signal=any(each.signal or each.telegrams for each in readings),
             steady=len({each.telegrams for each in readings}) == 1,
         )
@@ -82,11 +78,11 @@ class Content(Stored):
     @property
     def telegram(self) -> UserData | None:
         """The one valid telegram that every reading saw."""
-        return parse(self.telegrams[0]) if self.steady and len(self.telegrams) == 1 else None
+        return self.telegrams[0] if self.steady and len(self.telegrams) == 1 else None
 
     @property
     def identities(self) -> list[Identity]:
-        return list(dict.fromkeys(filter(None, (identity(parse(t)) for t in self.telegrams))))
+        return list(dict.fromkeys(filter(None, map(identity, self.telegrams))))
 
     def __str__(self) -> str:
         if self.telegram:

@@ -1,20 +1,20 @@
 """A project's telegrams as files, one for each, with an index. It is no maker's own layout."""
 
 import hashlib
-import re
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from leubench.base import file_stems, require_empty, write_file
 from leubench.documents import spreadsheet
+from leubench.programming._leus.loading import data_problems
+from leubench.programming._work_list.jobs import Refused, project_list, require_approved
 from leubench.project import Leu, Project
 from leubench.telegram import Shaped, UserData, shape_many
 
 INDEX = "index.csv"
 _ENDINGS = {"hex": "hex", "base64": "b64", "binary": "txt", "bytes": "bin"}
 _COLUMNS = ("file", "leu", "aspect", "lamps", "output", "group", "balise", "telegram", "sha256")
-_LONGEST_PART = 24
 
 
 @dataclass(frozen=True)
@@ -43,25 +43,6 @@ def exported(project: Project, leus: Sequence[Leu]) -> Iterator[Exported]:
                     yield Exported(("group", group.id, str(number), "fixed"), cells, balise.fixed)
 
 
-def file_stems(names: Sequence[tuple[str, ...]]) -> list[str]:
-    """ASCII letters, digits, `-` and `_`, and distinct even where letter case is ignored."""
-    stems = ["_".join(map(_safe, each)) for each in names]
-    counts = Counter(stem.lower() for stem in stems)
-    return [
-        stem
-        if counts[stem.lower()] == 1
-        else f"{stem}_{hashlib.sha256(ascii(each).encode()).hexdigest()[:12]}"
-        for stem, each in zip(stems, names, strict=True)
-    ]
-
-
-def _safe(name: str) -> str:
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[^A-Za-z0-9]+", "-", letters)[:_LONGEST_PART].strip("-") or "x"
-
-
 def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[str, bytes]:
     """By name. The index comes last, so that a folder without one is known to be incomplete."""
     users = [item.telegram for item in items]
@@ -78,3 +59,25 @@ def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[
         cells = {**item.cells, "file": name, "telegram": item.telegram.hex, "sha256": digest}
         rows.append([cells.get(column, "") for column in _COLUMNS])
     return {**files, INDEX: spreadsheet(rows)}
+
+
+def export_project(
+    project: Project, out: Path, names: Sequence[str], spelling: str, *, shaped: bool
+) -> int:
+    """Gives the number of telegrams. Raises `Refused` where one is unfit."""
+    require_approved(project)
+    leus = project.select(names)
+    require_empty(out)
+    items = list(exported(project, leus))
+    telegrams = {item.telegram for item in items}
+    problems = data_problems(project, leus) + [
+        f"{job.place}: {problem}"
+        for job in project_list(project).jobs
+        if job.telegram in telegrams
+        for problem in job.problems(project.layouts)
+    ]
+    if problems:
+        raise Refused("\n".join([*problems, "The data fails its checks, so nothing was written."]))
+    for name, data in as_files(items, spelling, shaped=shaped).items():
+        write_file(out / name, data)
+    return len(items)

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
         telegram_in,
         whole,
     )
-    from leubench.project._site.aspect_set import Image, load_aspect_set
+    from leubench.project._site.aspect_set import AspectSet, Image, load_aspect_set
     from leubench.project._site.model import (
         DISTANT,
         MAIN,

@@ -43,6 +43,10 @@ class LampPattern:
         """The same, with these lamps lit steadily."""
         return LampPattern(self.steady | lamps, self.flashing - lamps)
 
+    @property
+    def in_words(self) -> str:
+        return str(self).replace("+", " + ") or "dark"
+
     def __str__(self) -> str:
         return "+".join(
             f"{lamp}(flashing)" if lamp in self.flashing else lamp for lamp in sorted(self.lit)

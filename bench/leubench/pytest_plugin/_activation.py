@@ -2,24 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import pytest
 
-from leubench.base import InputError, LeubenchError, __version__, interruptible, printable
-from leubench.project import Project, load_project
-from leubench.pytest_plugin._controller import Ledger
-from leubench.pytest_plugin._messages import KEY, Brief
+from leubench.base import InputError, LeubenchError, interruptible, printable
+from leubench.lab import KEY, Brief, brief_for, check_rigs, order_for_workers
+from leubench.project import load_project
+from leubench.pytest_plugin._controller import Controller
 from leubench.pytest_plugin._worker import Worker
-from leubench.pytest_plugin._worker_rig import fitting_rig
-from leubench.pytest_plugin._xdist_dispatch import (
-    Dispatch,
-    is_local,
-    order_for_workers,
-    rigs_for_workers,
-)
-from leubench.rig import connections, is_virtual, patience_s
-from leubench.verification import make_plan, parse_parts, start_of
+from leubench.pytest_plugin._xdist_dispatch import Dispatch, is_local, rigs_for_workers
+from leubench.verification import Request
 
 
 def activate(config: pytest.Config) -> None:
@@ -48,37 +40,25 @@ def _take_charge(config: pytest.Config) -> None:
     if not (option.leubench_project and option.leubench_rig):
         raise InputError("give both --leubench-project PROJECT and --leubench-rig RIG")
     project = load_project(here / option.leubench_project)
-    parts = parse_parts(option.leubench_plan or "aspects")
-    plan = make_plan(project, parts, option.leubench_leu or (), option.leubench_output or ())
-    brief = Brief(
-        version=__version__,
-        project=option.leubench_project,
-        start=start_of(project, plan),
-        known_leus=tuple(project.leus),
-        leus=tuple(leu.id for leu in project.select(option.leubench_leu or ())),
-        faults=tuple(option.leubench_fault or ()),
-        track_blocked=option.leubench_track_blocked,
+    request = Request(
+        project,
+        option.leubench_rig[0],
+        plan=option.leubench_plan,
+        leus=option.leubench_leu or (),
+        outputs=option.leubench_output or (),
+        faults=option.leubench_fault or (),
     )
+    brief = brief_for(request, option.leubench_project, option.leubench_track_blocked)
     workers = rigs_for_workers(config, option.leubench_rig)
     local = [rig for spec, rig in workers if is_local(spec)] if workers else option.leubench_rig
-    _check_rigs(project, brief, local, here)
-    ledger = Ledger(config, project, brief)
-    config.pluginmanager.register(ledger, "leubench-ledger")
+    check_rigs(project, brief, local, here)
+    controller = Controller(config, project, brief)
+    config.pluginmanager.register(controller, "leubench-controller")
     if workers:
-        brief = brief.model_copy(update={"order": order_for_workers(project, plan.steps)})
-        config.pluginmanager.register(Dispatch(brief, workers, ledger), "leubench-dispatch")
+        brief = brief.model_copy(
+            update={"order": order_for_workers(project, brief.start.plan.steps)}
+        )
+        config.pluginmanager.register(Dispatch(brief, workers, controller), "leubench-dispatch")
     else:
         brief = brief.model_copy(update={"rig": local[0], "label": local[0]})
-        config.pluginmanager.register(Worker(config, brief, ledger.note), "leubench-worker")
-
-
-def _check_rigs(project: Project, brief: Brief, rigs: list[str], here: Path) -> None:
-    """Those on this machine, before any test starts. No device is opened."""
-    patience_s()
-    users: dict[str, str] = {}
-    for name in [*dict.fromkeys(filter(is_virtual, rigs)), *(r for r in rigs if not is_virtual(r))]:
-        with fitting_rig(project, brief, name, here) as spec:
-            for connection in () if is_virtual(name) else connections(spec):
-                if connection in users:
-                    raise InputError(f"{users[connection]} and {name} both use {connection}")
-                users[connection] = name
+        config.pluginmanager.register(Worker(config, brief, controller.note), "leubench-worker")

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import pytest
 
 from leubench.base import find
-from leubench.pytest_plugin._messages import Brief, Scope
+from leubench.lab import Brief, Scope
 from leubench.verification import Step
 
 STEP, LEU = "_leubench_step", "leubench_leu"
@@ -22,7 +22,7 @@ def _word(text: str) -> str:
 def _words(step: Step) -> Iterator[str]:
     yield from (step.part, step.subject)
     if step.action == "show":
-        yield step.aspect if step.required else step.lamps or "dark"
+        yield step.aspect if step.required else str(step.lamps) or "dark"
     elif step.action == "change":
         yield from (step.before, "to", step.aspect)
     elif step.action == "supply":

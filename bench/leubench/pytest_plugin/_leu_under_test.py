@@ -7,11 +7,9 @@ import pytest
 
 from leubench.base import InputError, choices, find, printable, quote
 from leubench.evidence import Measurement
-from leubench.lab import Player, Recipe, Soak, SoakRun, SoakStart, failure_lines
+from leubench.lab import KEY, Player, Recipe, Soak, SoakRun, SoakStart, WorkerRig, failure_lines
 from leubench.project import DARK, FAULT, LampPattern
-from leubench.pytest_plugin._messages import KEY
-from leubench.pytest_plugin._worker_rig import Station
-from leubench.telegram import Telegram, decode, parse
+from leubench.telegram import Telegram, decode
 from leubench.verification import Bench, Outcome, Step, Unable, explanation
 
 
@@ -33,9 +31,9 @@ class LeuUnderTest:
     lacks something, and makes it an error where the rig fails.
     """
 
-    def __init__(self, station: Station, name: str) -> None:
-        self._station = station
-        with station.using() as bench:
+    def __init__(self, rig: WorkerRig, name: str) -> None:
+        self._rig = rig
+        with rig.using() as bench:
             self._project = bench.controls.project
             bench.controls.supply()
         self._leu = self._project.leus[name]
@@ -57,7 +55,7 @@ class LeuUnderTest:
                 self._measured[taken.name] = taken
 
     def __repr__(self) -> str:
-        return f"<LEU {self.id!r} on {self._station.brief.label!r}>"
+        return f"<LEU {self.id!r} on {self._rig.brief.label!r}>"
 
     @property
     def id(self) -> str:
@@ -106,7 +104,7 @@ class LeuUnderTest:
         if len(sent := set(outcome.read)) != 1:
             message = f"The output sends {len(sent)} valid telegrams, not one."
             _demand([(step, Outcome(verdict="fail", message=message))])
-        return decode(parse(sent.pop()), self._project.layouts)
+        return decode(sent.pop(), self._project.layouts)
 
     def expected(self, aspect: str, output: str | None = None) -> Telegram:
         """The project's telegram for an aspect, or for "fault" or "default"."""
@@ -168,7 +166,7 @@ class LeuUnderTest:
     def _bench(self) -> Iterator[Bench]:
         """With this test's lamps lit: dark at first, whatever the test before has left."""
         try:
-            with self._station.using() as bench:
+            with self._rig.using() as bench:
                 bench.controls.show(self._leu, self._lamps)
                 yield bench
         except Unable as reason:
@@ -176,7 +174,7 @@ class LeuUnderTest:
 
     def _set(self, lamps: LampPattern, aspect: str) -> None:
         self._lamps, self._aspect = lamps, aspect
-        with self._station.using() as bench:
+        with self._rig.using() as bench:
             bench.controls.show(self._leu, lamps)
 
     def _step(self, output: str, aspect: str) -> Step:
@@ -186,8 +184,8 @@ class LeuUnderTest:
             leu=self.id,
             aspect=aspect,
             output=output,
-            lamps=str(self._lamps),
-            expected=telegram.hex if telegram else None,
+            lamps=self._lamps,
+            expected=telegram,
         )
 
     def _one(self, output: str | None) -> str:

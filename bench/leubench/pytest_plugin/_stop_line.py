@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from leubench.base import clock
-from leubench.pytest_plugin._messages import News
+from leubench.lab import News
 
 STOP_LINE = "leubench-stop"
 _PATIENCE_S = 60.0

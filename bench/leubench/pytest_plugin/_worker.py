@@ -7,11 +7,10 @@ import pytest
 
 from leubench.base import InputError, RigError, printable, uninterrupted
 from leubench.evidence import now
+from leubench.lab import KEY, Brief, News, WorkerRig
 from leubench.pytest_plugin._collection import Collection, parametrize
 from leubench.pytest_plugin._leu_under_test import LeuUnderTest, fault_text
-from leubench.pytest_plugin._messages import KEY, Brief, News
 from leubench.pytest_plugin._stop_line import STOP_LINE, StopLine
-from leubench.pytest_plugin._worker_rig import Station
 from leubench.telegram import Telegram
 from leubench.verification import Attempt, Devices, Outcome, field_changes, not_tested
 
@@ -25,20 +24,20 @@ class Worker:
     ) -> None:
         """`note` takes the last news where the record is kept in this same process."""
         self._config, self._brief, self._note = config, brief, note
-        self._station = Station(brief, config.invocation_params.dir)
+        self._rig = WorkerRig(brief, config.invocation_params.dir)
         self._collection = Collection((), brief)
         self._scope_told = False
         self._devices_told: Devices | None = None
         self._trouble_told = False
         self._started = now()
         self._line = None if note else StopLine(config.workerinput.pop(STOP_LINE))  # type: ignore[attr-defined]
-        config.add_cleanup(self._station.close)
+        config.add_cleanup(self._rig.close)
 
     def step(self, request: pytest.FixtureRequest) -> Callable[[], None]:
         step = self._brief.start.plan.steps[request.param]
 
         def perform() -> None:
-            with self._station.using() as bench:
+            with self._rig.using() as bench:
                 outcome = request.node.stash[_OUTCOME] = bench.perform(step)
             if outcome.verdict == "not tested":
                 pytest.skip(printable(outcome.message))
@@ -50,12 +49,12 @@ class Worker:
     def leu(self, request: pytest.FixtureRequest) -> LeuUnderTest:
         if not hasattr(request, "param"):
             pytest.fail("Name leubench_leu as an argument of the test or its fixtures.", False)
-        leu = request.node.stash[_LEU] = LeuUnderTest(self._station, request.param)
+        leu = request.node.stash[_LEU] = LeuUnderTest(self._rig, request.param)
         return leu
 
     def pytest_sessionstart(self) -> None:
         if self._brief.crashed:
-            self._station.take_over()
+            self._rig.take_over()
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self) -> None:
@@ -74,7 +73,7 @@ class Worker:
 
     def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> list[str] | None:
         if op == "==" and isinstance(left, Telegram) and isinstance(right, Telegram):
-            changes = field_changes(right.user_data, left.user_data, self._station.layouts)
+            changes = field_changes(right.user_data, left.user_data, self._rig.layouts)
             return ["the telegram on the left is the one on the right", *(c.text for c in changes)]
         return None
 
@@ -90,10 +89,10 @@ class Worker:
         news: dict[str, Any] = {}
         if not self._scope_told:
             news["scope"], self._scope_told = self._collection.scope(item.session.items), True
-        if self._station.devices is not self._devices_told:
-            news["devices"] = self._devices_told = self._station.devices
+        if self._rig.devices is not self._devices_told:
+            news["devices"] = self._devices_told = self._rig.devices
         if (number := self._collection.numbers.get(item)) is not None:
-            news |= {"step": number, "trouble": self._station.trouble}
+            news |= {"step": number, "trouble": self._rig.trouble}
             if outcome := self._settle(item, call, report):
                 news["attempt"] = Attempt(
                     step=number,
@@ -109,7 +108,7 @@ class Worker:
 
     def _mark(self, report: pytest.TestReport) -> None:
         """For pytest's own JUnit file."""
-        devices = self._station.devices
+        devices = self._rig.devices
         report.user_properties += [
             ("leubench_rig", printable(self._brief.label)),
             *[("leubench_simulated", "true")] * bool(devices and devices.simulated),
@@ -123,7 +122,7 @@ class Worker:
         if report.when == "teardown" or (report.when == "setup" and report.passed):
             return None
         raised = call.excinfo.value if call.excinfo else None
-        if trouble := self._station.trouble:
+        if trouble := self._rig.trouble:
             first, self._trouble_told = not self._trouble_told, True
             lead = "Rig error, no verdict" if first else "Not tried, after a rig error"
             _make_error(report, printable(f"{lead}: {trouble}"))
@@ -141,8 +140,8 @@ class Worker:
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self) -> None:
         with uninterrupted():
-            self._station.close()
-            news = News(trouble=self._station.trouble)
+            self._rig.close()
+            news = News(trouble=self._rig.trouble)
             if self._note:
                 self._note(news)
             if self._line:

@@ -1,19 +1,17 @@
 """Several rigs through pytest-xdist: each worker gets one rig, and keeps it to itself."""
 
 import re
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from dataclasses import replace
 from typing import Any
 
 import pytest
 
 from leubench.base import InputError, uninterrupted
-from leubench.project import Project
-from leubench.pytest_plugin._controller import Ledger
-from leubench.pytest_plugin._messages import KEY, Brief, News
+from leubench.lab import KEY, Brief, News
+from leubench.pytest_plugin._controller import Controller
 from leubench.pytest_plugin._stop_line import STOP_LINE, stop_workers, unsafe
 from leubench.rig import is_virtual
-from leubench.verification import Step
 
 
 def is_local(spec: str) -> bool:
@@ -55,24 +53,11 @@ def _join_values(config: pytest.Config) -> None:
     config.invocation_params = replace(config.invocation_params, args=tuple(joined))
 
 
-def order_for_workers(project: Project, steps: Sequence[Step]) -> tuple[int, ...]:
-    """A group's check goes just after the readings that it needs, and so mostly to their rig.
-
-    At the end of the plan, it would fall to a rig that has to read them all again.
-    """
-    last = {step.leu: n for n, step in enumerate(steps) if step.action == "show"}
-
-    def place(number: int) -> tuple[int, int]:
-        step = steps[number]
-        balises = project.groups[step.group].balises if step.action in ("fixed", "group") else ()
-        return max((last[b.leu] for b in balises if b.leu in last), default=number), number
-
-    return tuple(sorted(range(len(steps)), key=place))
-
-
 class Dispatch:
-    def __init__(self, brief: Brief, workers: list[tuple[str, str]], ledger: Ledger) -> None:
-        self._brief, self._rigs, self._ledger = brief, [rig for _, rig in workers], ledger
+    def __init__(
+        self, brief: Brief, workers: list[tuple[str, str]], controller: Controller
+    ) -> None:
+        self._brief, self._rigs, self._controller = brief, [rig for _, rig in workers], controller
         self._briefs: dict[int, Brief] = {}
         """By the identity of the worker's specification, which a replacement inherits."""
         self._running: dict[str, Any] = {}
@@ -96,10 +81,10 @@ class Dispatch:
         brief = self._briefs[id(node.gateway.spec)]
         self._running.pop(brief.label, None)
         if last := getattr(node, "workeroutput", {}).get(KEY):
-            self._ledger.note(News.model_validate_json(last))
+            self._controller.note(News.model_validate_json(last))
         else:
             self._briefs[id(node.gateway.spec)] = brief.model_copy(update={"crashed": True})
-            self._ledger.note(unsafe(brief.label, "died"))
+            self._controller.note(unsafe(brief.label, "died"))
 
     def pytest_handlecrashitem(self, report: pytest.TestReport) -> None:
         report.when = "setup"  # which makes it an error: the device has not failed
@@ -109,5 +94,5 @@ class Dispatch:
     def pytest_sessionfinish(self) -> Generator[None, None, None]:
         with uninterrupted():
             for news in stop_workers(self._running):
-                self._ledger.note(news)
+                self._controller.note(news)
         return (yield)

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         Watcher,
     )
     from leubench.rig._rig import Rig
+    from leubench.rig._try_out import try_out
     from leubench.rig._virtual import VIRTUAL, find_rig, is_virtual, virtual_options, virtual_rig
 else:
     __getattr__, __dir__ = door(globals())

@@ -53,7 +53,8 @@ def find_rig(
     for each in virtual_rig().faults() if project and faults else ():
         if each["found_by"] == "balise" and each["name"] in map(fold, faults):
             raise InputError(f"the fault {each['name']} shows only in `leubench balise`")
-    devices = virtual_rig()(project, leus, faults, virtual_options(name))
+    everything = project and set(leus) >= set(project.leus)  # which includes groups without an LEU
+    devices = virtual_rig()(project, () if everything else leus, faults, virtual_options(name))
     with devices as text:
         started(devices)
         yield parse_rig(text.encode(), VIRTUAL)

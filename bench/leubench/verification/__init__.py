@@ -22,22 +22,21 @@ if TYPE_CHECKING:
     from leubench.verification._judging.telegrams import Judge
     from leubench.verification._performing.actions import Bench
     from leubench.verification._performing.controls import Controls, Unable, moves_flashing_input
-    from leubench.verification._performing.field import Dialogue, FieldControls
-    from leubench.verification._performing.readings import NoControls, Readings
-    from leubench.verification._performing.runner import execute, pending, safely, to_do
+    from leubench.verification._performing.runner import INTERRUPTED, execute, safely
     from leubench.verification._performing.wiring import check_wiring
     from leubench.verification._planning.plan import make_plan, parse_parts, start_of
-    from leubench.verification._planning.walk import walking_order
+    from leubench.verification._procedure import Listener, Verification
     from leubench.verification._record import (
         FILE_NAME,
+        Record,
         Recorder,
         new_record,
         read_record,
-        resumed_record,
         run_of,
     )
     from leubench.verification._reports import report_format, write_report
-    from leubench.verification._run import Run, RunVerdict
+    from leubench.verification._request import Request, new_plan
+    from leubench.verification._run import Run
     from leubench.verification._steps import Effect, FieldChange, Outcome, Step, not_tested
     from leubench.verification._views.json import as_json
     from leubench.verification._views.terminal import step_result, summary

@@ -2,12 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal
 
-from leubench.verification._entries import Attempt, Devices, End, Sitting, Start
+from leubench.evidence import Result
+from leubench.verification._entries import Attempt, Devices, End, Entry, Sitting, Start
 from leubench.verification._steps import Outcome, Step, Verdict, not_tested
-
-RunVerdict = Literal["pass", "fail", "error"]
 
 
 @dataclass
@@ -18,7 +16,7 @@ class Run:
     attempts: dict[int, list[Attempt]] = field(default_factory=dict)
     end: End | None = None
 
-    def add(self, entry: Sitting | Devices | Attempt | End) -> None:
+    def add(self, entry: Entry) -> None:
         if isinstance(entry, Sitting):
             self.sittings.append(entry)
             self.end = None
@@ -71,10 +69,10 @@ class Run:
         return self.end is not None and not self.end.trouble and reached
 
     @property
-    def verdict(self) -> RunVerdict:
+    def verdict(self) -> Result:
         return self.conclusion()[0]
 
-    def conclusion(self) -> tuple[RunVerdict, str]:
+    def conclusion(self) -> tuple[Result, str]:
         """The verdict, and the reason for it in a sentence."""
         counts = self.counts()
         unread = sum(step.required and o.verdict == "not tested" for step, o in self.results())

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import field_validator
+from pydantic import PlainSerializer, field_validator
 
-from leubench.evidence import Measurement, Stored
+from leubench.evidence import Measurement, Stored, StoredData, StoredShaped, from_text
+from leubench.project import DARK, LampPattern
 
 Verdict = Literal["pass", "fail", "error", "not tested"]
 Effect = Literal["less restrictive", "more restrictive", "neutral", "unknown"]
@@ -16,6 +17,7 @@ Action = Literal[
 ]  # fmt: skip
 
 
+_AS_TEXT = PlainSerializer(str, return_type=str)
 _BOUNDS = re.compile(r"between (\d+(?:\.\d+)?(?:e[+-]\d+)?) and (\d+(?:\.\d+)?(?:e[+-]\d+)?) ")
 
 
@@ -27,12 +29,12 @@ class Step(Stored):
     output: str = ""
     """The LEU's output; for a fixed balise, its number in the group."""
     group: str = ""
-    lamps: str = ""
+    lamps: Annotated[LampPattern, from_text(LampPattern, LampPattern.parse), _AS_TEXT] = DARK
     before: str = ""
     """The aspect that a change starts from."""
     volts: float | None = None
-    expected: str | None = None
-    """User data in hex, where a telegram is expected and the project gives it."""
+    expected: StoredData | None = None
+    """Where a telegram is expected and the project gives it."""
     test: str = ""
     """The name of one of a lab's own pytest tests."""
 
@@ -43,8 +45,8 @@ class Step(Stored):
 
     @property
     def condition(self) -> str:
-        shown = f"aspect {self.aspect} ({self.lamps.replace('+', ' + ') or 'dark'})"
-        pattern = f"pattern {self.lamps.replace('+', ' + ') or 'dark'}"
+        shown = f"aspect {self.aspect} ({self.lamps.in_words})"
+        pattern = f"pattern {self.lamps.in_words}"
         return {
             "show": shown if self.required else f"{pattern} (for {self.aspect})",
             "fault": "fault telegram",
@@ -58,6 +60,10 @@ class Step(Stored):
             "loop": "identity and key",
             "test": self.test,
         }[self.action]
+
+    @property
+    def expected_in_hex(self) -> str | None:
+        return self.expected.hex if self.expected else None
 
     @property
     def subject(self) -> str:
@@ -91,9 +97,9 @@ class Outcome(Stored):
     message: str = ""
     remark: str = ""
     """What a reader of the report should know, though it does not change the verdict."""
-    read: tuple[str, ...] | None = None
-    """User data in hex, in order of appearance. `None` where nothing was looked at."""
-    shaped: tuple[str, ...] = ()
+    read: tuple[StoredData, ...] | None = None
+    """In order of appearance. `None` where nothing was looked at."""
+    shaped: tuple[StoredShaped, ...] = ()
     signal: bool = False
     differences: tuple[FieldChange, ...] = ()
     effect: Effect | None = None
@@ -111,6 +117,10 @@ class Outcome(Stored):
             replace(m, bounds=(float(match[1]), float(match[2]))) if match else m
             for m, match in zip(taken, said, strict=True)
         )
+
+    @property
+    def read_in_hex(self) -> list[str]:
+        return [telegram.hex for telegram in self.read or ()]
 
     def but(self, **changes: Any) -> "Outcome":
         return self.model_copy(update=changes)

@@ -10,6 +10,6 @@ if TYPE_CHECKING:
     from leubench.waveform._limits import FEWEST_SEPARATING, MOST_SEPARATING, TestLoad
     from leubench.waveform._plots.svg import render_sheet, render_svg
     from leubench.waveform._rates import parse_rate
-    from leubench.waveform._samples import Capture, Waveform
+    from leubench.waveform._samples import Capture, Interface, Waveform
 else:
     __getattr__, __dir__ = door(globals())

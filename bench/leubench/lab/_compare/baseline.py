@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from leubench.base import InputError
-from leubench.evidence import Contents, Journal, check_format, now, read_journal
+from leubench.evidence import Contents, Format, Journal, now, read_journal
 from leubench.verification import FILE_NAME, Run, run_of
 
-FORMAT, VERSION = "leubench baseline", 1
+_FORMAT = Format[Any]("leubench baseline", 1)
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ def _contents(place: Path) -> Contents:
 def read_reference(place: Path) -> Reference:
     """From a baseline file, or from a run's record."""
     contents = _contents(place)
-    if not contents.entries or contents.entries[0][1].get("format") != FORMAT:
+    if not contents.entries or contents.entries[0][1].get("format") != _FORMAT.name:
         return Reference(str(place), run_of(contents), contents.hash)
-    head = check_format(contents, FORMAT, VERSION)
+    head = _FORMAT.head(contents)
     run = run_of(replace(contents, entries=contents.entries[1:]))
     if not run.complete:
         raise InputError("this baseline is cut short; make it again from its run", place)
@@ -62,7 +62,7 @@ def keep_baseline(record: Path, path: Path, label: str | None) -> Reference:
     kept = Reference(label or path.stem, run, contents.hash)
     with Journal(path, "new") as journal:
         head = {"label": kept.label, "simulated": run.simulated, "time": now(), "record": kept.hash}
-        journal.append({"format": FORMAT, "version": VERSION, **head})
+        _FORMAT.begin(journal, **head)
         for _, entry in contents.entries:
             journal.append(_without_plots(entry))
     Path(f"{path}.lock").unlink(missing_ok=True)  # Baselines go into version control.

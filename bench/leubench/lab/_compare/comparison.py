@@ -7,7 +7,7 @@ from typing import Literal
 
 from leubench.lab._compare.baseline import Reference
 from leubench.lab._compare.drift import Drift, Tolerance, drifts
-from leubench.telegram import Layouts, parse
+from leubench.telegram import Layouts, UserData
 from leubench.verification import (
     Effect,
     FieldChange,
@@ -133,7 +133,7 @@ def _by_step(run: Run) -> dict[Step, Outcome]:
     return {step.model_copy(update={"expected": None}): outcome for step, outcome in run.results()}
 
 
-def _counterparts(step: Step, old: Outcome, new: Outcome) -> list[tuple[str, str]]:
+def _counterparts(step: Step, old: Outcome, new: Outcome) -> list[tuple[UserData, UserData]]:
     """Each telegram of the new run with the one that the old run read in its place."""
     was, now = old.read or (), new.read or ()
     last_old, last_new = was[-1], now[-1]
@@ -155,6 +155,6 @@ def _pair(step: Step, old: Outcome, new: Outcome, layouts: Layouts) -> Pair:
         return Pair(step, old, new)
     if not (old.read and new.read):
         return Pair(step, old, new, telegram_changed=old.read != new.read)
-    found = [field_changes(parse(a), parse(b), layouts) for a, b in _counterparts(step, old, new)]
+    found = [field_changes(a, b, layouts) for a, b in _counterparts(step, old, new)]
     worst = min(found, key=lambda changes: overall(changes) != "less restrictive", default=())
     return Pair(step, old, new, bool(found), worst)

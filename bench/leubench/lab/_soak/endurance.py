@@ -52,7 +52,7 @@ class Soak:
         self,
         store: Callable[[SoakEntry], None],
         shrink_s: float = SHRINK_S,
-        tick: Callable[[Tally], None] = lambda tally: None,
+        tick: Callable[[], None] = lambda: None,
     ) -> None:
         """Raises `RigError` where the rig fails. The tally is stored on every way out."""
         history: deque[Move] = deque(maxlen=HISTORY)
@@ -65,7 +65,7 @@ class Soak:
                 self.tally.seconds = round(clock() - began, 3)
                 if failure:
                     store(failure)
-                tick(self.tally)
+                tick()
                 if failure or self._is_over():
                     break
                 if clock() - saved > _CHECKPOINT_S:

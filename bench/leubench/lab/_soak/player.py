@@ -66,8 +66,8 @@ class Player:
             leu=self.leu.id,
             aspect=self.aspect,
             output=output,
-            lamps=str(self.leu.aspects[self.aspect].lamps),
-            expected=self.leu.outputs[output].telegrams[self.aspect].hex,
+            lamps=self.leu.aspects[self.aspect].lamps,
+            expected=self.leu.outputs[output].telegrams[self.aspect],
             **rest,
         )
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from leubench.evidence import Stored
+from leubench.evidence import Result, Stored
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.moves import Move, Recipe
-from leubench.verification import Devices, End, Outcome, RunVerdict, Sitting, Step
+from leubench.verification import Devices, End, Outcome, Sitting, Step
 
 
 class Original(Stored):
@@ -91,7 +91,12 @@ class SoakRun:
     def simulated(self) -> bool:
         return any(entry and entry.simulated for entry in (self.sitting, self.devices))
 
-    def conclusion(self) -> tuple[RunVerdict, str]:
+    @property
+    def share_done(self) -> float:
+        ends = ((self.tally.changes, self.start.changes), (self.tally.seconds, self.start.seconds))
+        return max((done / whole for done, whole in ends if whole), default=0)
+
+    def conclusion(self) -> tuple[Result, str]:
         made = ", ".join(f"{kind}: {count:,}" for kind, count in self.tally.made.items())
         failed = f"Move {self.failure.number:,} failed." if self.failure else ""
         if self.end is None or self.end.trouble:

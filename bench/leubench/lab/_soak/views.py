@@ -141,7 +141,7 @@ def soak_json(run: SoakRun) -> dict[str, Any]:
             "number": failure.number,
             "move": str(failure.move),
             "output": failure.step.output,
-            "expected": failure.step.expected,
+            "expected": failure.step.expected_in_hex,
             **failure.outcome.model_dump(
                 mode="json", include={"message", "read", "effect", "differences"}
             ),

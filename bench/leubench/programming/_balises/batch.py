@@ -4,43 +4,47 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from leubench.base import fold
-from leubench.programming._balises.operations import Workshop
-from leubench.programming._balises.report import Refused, Report
-from leubench.programming._consent import Declined
+from leubench.base import Declined, fold
+from leubench.evidence import Result
+from leubench.programming._balises.operations import Operations
+from leubench.programming._balises.report import Report
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import holders
-from leubench.programming._work_list.jobs import Job, Place, WorkList
+from leubench.programming._work_list.jobs import Job, Place, Refused, WorkList
 from leubench.rig import BaliseIdentity
-from leubench.verification import RunVerdict
 
 _ANSWERS = {"": "go", "s": "skip", "skip": "skip", "q": "stop", "quit": "stop", "stop": "stop"}
 
 
 @dataclass
 class Batch:
-    workshop: Workshop
+    operations: Operations
     work: WorkList
     show: Callable[[Report], None]
     presented: Callable[[Job], None] = lambda job: None
     """Called when the operator says that the balise for this job lies on the programmer."""
+    reports: list[Report] = field(default_factory=list)
     _touched: set[str] = field(default_factory=set)
 
     def pending(self) -> list[Job]:
-        held = holders(self.work, self.workshop.history)
+        held = holders(self.work, self.operations.history)
         return [job for job in self.work.jobs if not held[job.place]]
 
     def done(self) -> list[Operation]:
-        return [o for held in holders(self.work, self.workshop.history).values() for o in held]
+        return [o for held in holders(self.work, self.operations.history).values() for o in held]
 
     def rejects(self) -> list[Operation]:
         """The balises that this sitting has left in a state in which they must not be used."""
-        latest = self.workshop.history.latest()
+        latest = self.operations.history.latest()
         return [o for o in latest if o.begun.serial in self._touched and o.state != "good"]
 
     @property
-    def verdict(self) -> RunVerdict:
+    def verdict(self) -> Result:
         return "error" if self.pending() else "fail" if self.rejects() else "pass"
+
+    @property
+    def simulated(self) -> bool:
+        return self.operations.equipment.rig.simulated
 
     def conclusion(self) -> list[str]:
         total, left = len(self.work.jobs), len(self.pending())
@@ -56,7 +60,7 @@ class Batch:
     def run(self) -> None:
         """Until every place is done or skipped, or the operator stops."""
         skipped: set[Place] = set()
-        first = len(self.workshop.clerk.log.history.operations)
+        first = len(self.operations.keeper.log.history.operations)
         try:
             while jobs := [job for job in self.pending() if job.place not in skipped]:
                 answer = self._ask(jobs[0])
@@ -67,14 +71,14 @@ class Batch:
         except KeyboardInterrupt:
             pass
         self._touched |= {
-            o.begun.serial for o in self.workshop.clerk.log.history.operations[first:]
+            o.begun.serial for o in self.operations.keeper.log.history.operations[first:]
         }
 
     def _ask(self, job: Job) -> str:
         total = len(self.work.jobs)
         kind = "a" if job.kind == "unknown" else f"a {job.kind}"
         cable = ", without its cable" * (job.kind == "transparent")
-        operator = self.workshop.operator
+        operator = self.operations.operator
         operator.say(f"\n[{total - len(self.pending())} of {total} done]  Next: {job.place}")
         question = f"Lay {kind} balise on the programmer{cable}. Enter writes, s skips, q stops"
         while (answer := fold(operator.ask(question))) not in _ANSWERS:
@@ -84,14 +88,15 @@ class Batch:
     def _program(self, job: Job) -> Report:
         self.presented(job)
         try:
-            report = self.workshop.program(job, admit=partial(self._admit, job))
+            report = self.operations.program(job, admit=partial(self._admit, job))
         except Declined as error:
-            report = Report(job, message=error.brief, simulated=self.workshop.desk.rig.simulated)
+            report = Report(job, message=error.brief, simulated=self.simulated)
+        self.reports.append(report)
         self.show(report)
         return report
 
     def _admit(self, job: Job, balise: BaliseIdentity) -> None:
-        for last in self.workshop.history.of(balise.serial)[-1:]:
+        for last in self.operations.history.of(balise.serial)[-1:]:
             same_list = last.begun.project == self.work.project.name
             listed = same_list or any(map(last.does, self.work.jobs))
             if last.state == "good" and listed and last.begun.place != str(job.place):

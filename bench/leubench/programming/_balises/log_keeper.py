@@ -3,26 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 from leubench.base import RigError, __version__, uninterrupted
-from leubench.evidence import now
+from leubench.evidence import Result, now
 from leubench.programming._balises.programmer import Swapped
 from leubench.programming._balises.read_back import Proof
 from leubench.programming._balises.report import sentence
 from leubench.programming._content import Content
+from leubench.programming._log.file import BaliseLog
 from leubench.programming._log.history import Action, Begun, Ended, History, Operation
 from leubench.project import Project
 from leubench.rig import VIRTUAL, BaliseIdentity, Rig
 from leubench.telegram import UserData
-from leubench.verification import RunVerdict
-
-
-class Log(Protocol):
-    history: History
-
-    def store(self, entry: Begun | Ended) -> None:
-        """Return once the entry is on disk and in `history`; raise `RigError` otherwise."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +26,8 @@ class Task:
 
 
 @dataclass
-class Clerk:
-    log: Log
+class LogKeeper:
+    log: BaliseLog
     rig: Rig
     operator: str
     project: Project
@@ -56,7 +48,7 @@ class Clerk:
             time=now(),
             operator=self.operator,
             place=task.place,
-            telegram=task.telegram.hex,
+            telegram=task.telegram,
             before=before,
             vouched=task.vouched,
             project=self.project.name,
@@ -79,9 +71,7 @@ class Clerk:
         self._end(operation, "pass" if proof.holds else "fail", proof)
         return proof
 
-    def _end(
-        self, operation: Operation, verdict: RunVerdict, proof: Proof, intruder: str = ""
-    ) -> None:
+    def _end(self, operation: Operation, verdict: Result, proof: Proof, intruder: str = "") -> None:
         ended = Ended(
             serial=operation.begun.serial,
             time=now(),

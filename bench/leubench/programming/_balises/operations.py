@@ -5,22 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from leubench.base import InputError, RigError
+from leubench.base import Consent, Declined, InputError, Operator, RigError, require
 from leubench.programming._balises import safeguards
-from leubench.programming._balises.log_keeper import Clerk, Task
-from leubench.programming._balises.programmer import Desk, Swapped
+from leubench.programming._balises.log_keeper import LogKeeper, Task
+from leubench.programming._balises.programmer import Equipment, Swapped
 from leubench.programming._balises.read_back import Proof, read_back
-from leubench.programming._balises.report import (
-    Refused,
-    Report,
-    after_failure,
-    sentence,
-    unrestorable,
-)
-from leubench.programming._consent import Consent, Declined, Operator, require
+from leubench.programming._balises.report import Report, after_failure, sentence, unrestorable
 from leubench.programming._content import Content, changes, marker, titled
 from leubench.programming._log.history import History
-from leubench.programming._work_list.jobs import Job, Place
+from leubench.programming._work_list.jobs import Job, Place, Refused
 from leubench.project import Project
 from leubench.rig import BaliseIdentity
 from leubench.telegram import UserData
@@ -30,9 +23,9 @@ ROUNDS = 3
 
 
 @dataclass
-class Workshop:
-    desk: Desk
-    clerk: Clerk
+class Operations:
+    equipment: Equipment
+    keeper: LogKeeper
     operator: Operator
     rounds: int = ROUNDS
 
@@ -42,11 +35,11 @@ class Workshop:
 
     @property
     def history(self) -> History:
-        return self.clerk.history
+        return self.keeper.history
 
     @property
     def project(self) -> Project:
-        return self.clerk.project
+        return self.keeper.project
 
     def read(self) -> Report:
         """Nothing is compared, so nothing passes; but it can fail."""
@@ -86,7 +79,7 @@ class Workshop:
                 uncabled = ", which must be without its cable" * (balise.kind != "fixed")
                 question = f"Write {job.place} to balise {balise.serial}{uncabled}?"
                 require(self.operator, Consent.WRITE, question)
-            doubt = job.like_an_leu or job.telegram.hex in before.telegrams
+            doubt = job.like_an_leu or job.telegram in before.telegrams
             self._carry_out(report, Task("program", str(job.place), job.telegram), mark_first=doubt)
             self._name_twins(report, job)
         self._offer_restore(report)
@@ -143,7 +136,7 @@ class Workshop:
             report.verdict, report.message = "error", sentence(error)
             report.interrupted = isinstance(error, KeyboardInterrupt)
         finally:
-            report.simulated = self.desk.rig.simulated
+            report.simulated = self.equipment.rig.simulated
         if report.operation and report.operation.state in ("failed", "unproven"):
             report.advice = after_failure(report.operation)
         elif report.operation and report.operation.state == "restored":
@@ -152,17 +145,17 @@ class Workshop:
     def _inspect(
         self, report: Report, admit: Callable[[BaliseIdentity], None] | None = None
     ) -> tuple[BaliseIdentity, Content]:
-        balise = report.balise = self.desk.balise()
+        balise = report.balise = self.equipment.balise()
         if admit:
             admit(balise)
-        content = report.before = self.desk.content(balise)
+        content = report.before = self.equipment.content(balise)
         for last in self.history.of(balise.serial)[-1:]:
             if last.state == "good" and content.telegram != last.telegram:
                 # Whatever else happens now, it must not stay marked good.
                 message = f"It was proven to hold {titled(last.telegram)}, but sends {content}."
                 task = Task("verify", last.begun.place, last.telegram)
-                operation = self.clerk.begin(task, balise, content)
-                self.clerk.finish(operation, partial(Proof, False, message, content))
+                operation = self.keeper.begin(task, balise, content)
+                self.keeper.finish(operation, partial(Proof, False, message, content))
                 self.operator.say(f"Balise {balise.serial} is no longer good. {message}")
         return balise, content
 
@@ -183,33 +176,33 @@ class Workshop:
         balise, before = report.balise, report.before
         assert balise
         assert before
-        self.desk.confirm(balise)
-        report.operation = self.clerk.begin(task, balise, before)
+        self.equipment.confirm(balise)
+        report.operation = self.keeper.begin(task, balise, before)
         if task.action == "verify":
             work = partial(self._compare, balise, task.telegram, before)
         else:
             work = partial(
                 self._write, balise, task.telegram, mark_first and balise.kind != "fixed"
             )
-        proof = self.clerk.finish(report.operation, work)
+        proof = self.keeper.finish(report.operation, work)
         report.verdict = "pass" if proof.holds else "fail"
         report.message, report.differences = proof.message, proof.differences
 
     def _compare(self, balise: BaliseIdentity, telegram: UserData, before: Content) -> Proof:
-        proof = read_back(self.desk, self.judge, balise, telegram, self.rounds)
+        proof = read_back(self.equipment, self.judge, balise, telegram, self.rounds)
         if proof.holds and before.telegram != telegram:
             return Proof(False, f"It is right now, but a moment ago it sent {before}.", before)
         return proof
 
     def _write(self, balise: BaliseIdentity, telegram: UserData, mark_first: bool) -> Proof:
         if mark_first:
-            self.desk.write(balise, marker(telegram))
-            proof = read_back(self.desk, self.judge, balise, marker(telegram), 1)
+            self.equipment.write(balise, marker(telegram))
+            proof = read_back(self.equipment, self.judge, balise, marker(telegram), 1)
             if not proof.holds:
                 lead = "A marker was written first, to see whether the balise sends its own memory."
                 return Proof(False, f"{lead} {proof.message}", proof.read)
-        self.desk.write(balise, telegram)
-        return read_back(self.desk, self.judge, balise, telegram, self.rounds)
+        self.equipment.write(balise, telegram)
+        return read_back(self.equipment, self.judge, balise, telegram, self.rounds)
 
     def _name_twins(self, report: Report, job: Job) -> None:
         twins = [

@@ -21,7 +21,7 @@ class Swapped(RigError):
         """The serial number of the other balise, if the write may have gone to it."""
 
 
-class Desk:
+class Equipment:
     def __init__(self, rig: Rig) -> None:
         if rig.spec.programmer is None:
             raise InputError("has no `programmer`, which balises need", rig.spec.source)

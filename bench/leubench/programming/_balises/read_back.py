@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from leubench.programming._balises.programmer import Desk
+from leubench.programming._balises.programmer import Equipment
 from leubench.programming._content import Content
 from leubench.rig import BaliseIdentity
 from leubench.telegram import UserData
@@ -20,13 +20,13 @@ class Proof:
 
 
 def read_back(
-    desk: Desk, judge: Judge, balise: BaliseIdentity, telegram: UserData, rounds: int
+    equipment: Equipment, judge: Judge, balise: BaliseIdentity, telegram: UserData, rounds: int
 ) -> Proof:
     """Every reading by every device must be right. The first that is not ends it."""
-    step = Step(part="programming", action="fixed", expected=telegram.hex)
+    step = Step(part="programming", action="fixed", expected=telegram)
     right: Counter[str] = Counter()
     read = Content()
-    for device, reading in desk.readings(balise, rounds):
+    for device, reading in equipment.readings(balise, rounds):
         outcome, read = judge.telegram(step, reading), Content.of([reading])
         if outcome.verdict != "pass":
             wrong = outcome.message if read.telegram == telegram else f"The balise sends {read}."

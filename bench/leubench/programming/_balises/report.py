@@ -7,6 +7,7 @@ from leubench.programming._content import Content
 from leubench.programming._log.history import Operation
 from leubench.programming._work_list.jobs import Job
 from leubench.rig import BaliseIdentity
+from leubench.telegram import Telegram
 from leubench.verification import FieldChange
 
 CABLED = "A balise that is cabled to a live LEU sends the LEU's telegram: disconnect the cable."
@@ -29,6 +30,8 @@ class Report:
     operation: Operation | None = None
     """As it stands in the log, once it has begun."""
     restore: "Report | None" = None
+    decoded: Telegram | None = None
+    """What a balise that was only read sends."""
     interrupted: bool = False
     simulated: bool = False
 
@@ -36,10 +39,6 @@ class Report:
     def written(self) -> bool:
         """The balise may have changed."""
         return self.operation is not None and self.operation.begun.action != "verify"
-
-
-class Refused(Exception):
-    """The telegram or the balise is unfit, and nothing was written."""
 
 
 def sentence(error: object) -> str:

@@ -1,13 +1,11 @@
 """What must hold before a balise is written to, or called good. Each raises if it does not."""
 
-from leubench.base import RigError
-from leubench.programming._balises.report import Refused
-from leubench.programming._consent import Consent, Operator, require
+from leubench.base import Consent, Operator, RigError, require
 from leubench.programming._content import Content, identity
-from leubench.programming._work_list.jobs import Job
+from leubench.programming._work_list.jobs import Job, Refused
 from leubench.project import DEFAULT, Project
 from leubench.rig import BaliseIdentity
-from leubench.telegram import UserData, parse
+from leubench.telegram import UserData
 from leubench.verification import Judge, Step
 
 
@@ -25,7 +23,7 @@ def right_type(job: Job, balise: BaliseIdentity) -> None:
 
 def own_content(operator: Operator, judge: Judge, balise: BaliseIdentity, sent: Content) -> None:
     """A telegram that only an LEU should send gives away a cable that is still connected."""
-    for telegram in map(parse, sent.telegrams if balise.kind != "fixed" else ()):
+    for telegram in sent.telegrams if balise.kind != "fixed" else ():
         owners = judge.owners.get(telegram, [])
         if owners and all(leu and aspect != DEFAULT for leu, _, aspect in owners):
             seen = f"What balise {balise.serial} sends is {judge.name(telegram, Step(part=''))}."

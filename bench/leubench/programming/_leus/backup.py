@@ -6,9 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from leubench.base import InputError
+from leubench.base import InputError, file_stems
 from leubench.documents import spreadsheet
-from leubench.programming._export import file_stems
 from leubench.programming._leus.loading import Item
 from leubench.programming._leus.tables import as_project
 from leubench.project import LeuTable

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from leubench.base import InputError, RigError
-from leubench.programming._consent import Consent, Operator, require
+from leubench.base import Consent, InputError, Operator, RigError, require
 from leubench.programming._leus.tables import identities, table_changes
 from leubench.programming._work_list.jobs import telegram_problems
 from leubench.project import (

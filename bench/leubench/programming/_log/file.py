@@ -5,13 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from leubench.base import InputError, postponed
-from leubench.evidence import Contents, Journal, check_format, read_journal
+from leubench.base import InputError
+from leubench.evidence import Contents, Format, Journal, read_journal
 from leubench.programming._log.history import Begun, Ended, History
 
-FORMAT, VERSION = "leubench balise log", 1
+_FORMAT = Format[Begun | Ended]("leubench balise log", 1, Begun | Ended)
 
-_KINDS: dict[str, type[Begun | Ended]] = {"begun": Begun, "ended": Ended}
 _PATIENCE_S = 5
 
 
@@ -27,14 +26,13 @@ class BaliseLog:
     """It was read with an unfinished last line, which does not count."""
 
     def store(self, entry: Begun | Ended) -> None:
-        with postponed():
-            if self.journal:
-                if not self.journal.hash:
-                    self.journal.append({"format": FORMAT, "version": VERSION})
-                data = entry.model_dump(mode="json", exclude_defaults=True)
-                self.journal.append({"type": type(entry).__name__.lower(), **data})
-                self.hash = self.journal.hash
+        if self.journal is None:
             self.history.add(entry)
+            return
+        if not self.journal.hash:
+            _FORMAT.begin(self.journal)
+        _FORMAT.store(self.journal, entry, self.history.add)
+        self.hash = self.journal.hash
 
 
 def read_log(path: Path) -> BaliseLog:
@@ -56,10 +54,6 @@ def open_log(path: Path) -> Iterator[BaliseLog]:
 def _history(contents: Contents) -> History:
     history = History()
     if contents.entries or contents.torn:
-        check_format(contents, FORMAT, VERSION)
-    for line, entry in contents.entries[1:]:
-        try:
-            history.add(_KINDS[entry["type"]].model_validate(entry))
-        except (ValueError, KeyError, TypeError):
-            raise InputError("this entry is not part of the format", contents.path, line) from None
+        _FORMAT.head(contents)
+    _FORMAT.replay(contents, history.add)
     return history

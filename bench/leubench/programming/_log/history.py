@@ -7,11 +7,10 @@ the latest operation on it was closed with a proof.
 from dataclasses import dataclass, field
 from typing import Literal
 
-from leubench.evidence import Stored
-from leubench.programming._content import Content, Hex, marker
+from leubench.evidence import Result, Stored, StoredData
+from leubench.programming._content import Content, marker
 from leubench.programming._work_list.jobs import Job, Kind
-from leubench.telegram import UserData, parse
-from leubench.verification import RunVerdict
+from leubench.telegram import UserData
 
 Action = Literal["program", "verify", "restore"]
 State = Literal["good", "restored", "failed", "unproven"]
@@ -25,7 +24,7 @@ class Begun(Stored):
     time: str
     operator: str
     place: str
-    telegram: Hex
+    telegram: StoredData
     """The user data that the balise is to hold."""
     before: Content
     """What it sent until then."""
@@ -42,7 +41,7 @@ class Begun(Stored):
 class Ended(Stored):
     serial: str
     time: str
-    verdict: RunVerdict
+    verdict: Result
     message: str
     read: Content = Content()
     """What the last reading saw."""
@@ -59,7 +58,7 @@ class Operation:
 
     @property
     def telegram(self) -> UserData:
-        return parse(self.begun.telegram)
+        return self.begun.telegram
 
     @property
     def state(self) -> State:
@@ -82,8 +81,8 @@ class Operation:
     def left(self, telegram: UserData) -> bool:
         """Whether this operation, having gone wrong, may have left that telegram behind."""
         seen = self.ended.read.telegrams if self.ended else ()
-        traces = (self.begun.telegram, marker(self.telegram).hex, *seen)
-        return self.state in ("failed", "unproven") and telegram.hex in traces
+        traces = (self.begun.telegram, marker(self.telegram), *seen)
+        return self.state in ("failed", "unproven") and telegram in traces
 
     def does(self, job: Job) -> bool:
         return (self.begun.place, self.telegram) == (str(job.place), job.telegram)

@@ -45,6 +45,12 @@ def evidence(history: History) -> History:
     return real if real.operations else history
 
 
+def stories(log: History, serial: str) -> list[list[Operation]]:
+    """All that was done to each balise so named. A simulated one never speaks for a real one."""
+    found = named(evidence(log), serial) or named(log, serial)
+    return [log.among(simulated=last.begun.simulated).of(last.begun.serial) for last in found]
+
+
 def select(log: History, work: WorkList | None, serials: Sequence[str]) -> Selection:
     history = evidence(log)
     selection = Selection("All balises in the log.")

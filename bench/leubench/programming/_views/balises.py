@@ -10,8 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from leubench.documents import STYLES, plain, spreadsheet
+from leubench.programming._balises.batch import Batch
 from leubench.programming._balises.report import Report
-from leubench.programming._content import fingerprint, titled
+from leubench.programming._content import Content, fingerprint, titled
 from leubench.programming._log.history import History, Operation
 
 _STATES = {
@@ -54,6 +55,10 @@ def report_lines(report: Report) -> Iterator[RenderableType]:
         yield Padding.indent(plain(line, "bold red" * alarm), 6)
 
 
+def _in_hex(content: Content) -> list[str]:
+    return [telegram.hex for telegram in content.telegrams]
+
+
 def report_json(report: Report) -> dict[str, Any]:
     balise, job, before = report.balise, report.job, report.before
     ended = report.operation.ended if report.operation else None
@@ -67,10 +72,10 @@ def report_json(report: Report) -> dict[str, Any]:
         "model": balise and balise.model,
         "place": job and str(job.place),
         "expected": job and job.telegram.hex,
-        "before": before and list(before.telegrams),
+        "before": before and _in_hex(before),
         "changes": report.changes,
         "written": report.written,
-        "read": ended and list(ended.read.telegrams),
+        "read": ended and _in_hex(ended.read),
         "readings": ended.readings if ended else {},
         "differences": [change.model_dump(exclude={"text"}) for change in report.differences],
         "restore": report.restore and report_json(report.restore),
@@ -94,8 +99,8 @@ def operations_json(history: History, operations: Sequence[Operation]) -> list[d
             "type": each.begun.kind,
             "model": each.begun.model,
             "fingerprint": fingerprint(each.telegram),
-            "telegram": each.begun.telegram,
-            "before": list(each.begun.before.telegrams),
+            "telegram": each.telegram.hex,
+            "before": _in_hex(each.begun.before),
             "message": each.message,
         }
         for each in operations
@@ -142,3 +147,22 @@ def story(operations: Sequence[Operation]) -> Iterator[RenderableType]:
 
 def minute(time: str) -> str:
     return time[:16].replace("T", " ")
+
+
+def batch_lines(batch: Batch) -> Iterator[RenderableType]:
+    if rows := [*batch.done(), *batch.rejects()]:
+        yield balise_table(rows)
+    first, *rest = map(plain, batch.conclusion())
+    yield Text.assemble(headline(batch.verdict, batch.simulated, "INCOMPLETE"), "  ", first)
+    yield from rest
+
+
+def batch_json(batch: Batch) -> dict[str, Any]:
+    return {
+        "verdict": batch.verdict,
+        "simulated": batch.simulated,
+        "message": " ".join(batch.conclusion()),
+        "pending": [str(job.place) for job in batch.pending()],
+        "rejected": [each.begun.serial for each in batch.rejects()],
+        "balises": list(map(report_json, batch.reports)),
+    }

@@ -86,7 +86,7 @@ def _appendix(good: list[Operation]) -> Iterator[Flowable]:
     rows = [
         [
             each.begun.serial,
-            text(each.begun.telegram, 6.5, fontName="Courier"),
+            text(each.telegram.hex, 6.5, fontName="Courier"),
             counted(each.ended.readings if each.ended else {})
             + ". That no LEU was cabled to it rests on the operator's word." * each.begun.vouched,
         ]

@@ -1,7 +1,6 @@
 """Labels for proven balises: A4 sheets of 2 by 7, each label 99.1 by 38.1 mm."""
 
 import io
-from collections.abc import Sequence
 
 from reportlab.graphics.barcode.qr import QrCode
 from reportlab.lib.pagesizes import A4
@@ -12,6 +11,7 @@ from reportlab.platypus import KeepInFrame
 from leubench.documents import fonts, text
 from leubench.programming._content import fingerprint, identity
 from leubench.programming._log.history import Operation
+from leubench.programming._log.selection import Selection
 from leubench.programming._views.balises import minute
 
 _COLUMNS, _ROWS = 2, 7
@@ -20,12 +20,12 @@ _LEFT, _TOP = (A4[0] - _COLUMNS * _WIDTH - _GAP) / 2, (A4[1] + _ROWS * _HEIGHT) 
 _PADDING, _CODE, _BAND = 3 * mm, 24 * mm, 4.5 * mm
 
 
-def as_labels(good: Sequence[Operation], skip: int = 0) -> bytes:
+def as_labels(selection: Selection, _log_hash: str, skip: int = 0) -> bytes:
     """`skip` is the number of labels already taken from the first sheet."""
     output = io.BytesIO()
     canvas = Canvas(output, A4)
     canvas.setTitle("Balise labels")
-    for index, operation in enumerate(good, skip):
+    for index, operation in enumerate(selection.good, skip):
         row, column = divmod(index % (_COLUMNS * _ROWS), _COLUMNS)
         if index > skip and row == column == 0:
             canvas.showPage()

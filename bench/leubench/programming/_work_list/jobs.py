@@ -148,3 +148,7 @@ def require_approved(project: Project) -> None:
             "data, so they are not written to any device",
             next(iter(project.sources)),
         )
+
+
+class Refused(Exception):
+    """The telegram or the balise is unfit, and nothing was written."""

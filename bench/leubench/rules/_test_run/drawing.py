@@ -7,7 +7,7 @@ from typing import Any
 
 from leubench.documents import page
 from leubench.rules._railway.profiles import steps
-from leubench.rules._test_run.runs import NOTICE, Result, Run
+from leubench.rules._test_run.runs import NOTICE, Run, Runs
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM, RAIL = 1000, 46, 984, 22, 200, 262
 
@@ -106,7 +106,7 @@ def stop_in_words(run: Run) -> str:
     return f"{words}, {abs(way.danger - stop):.1f} m {side} the danger point"
 
 
-def draw(title: str, result: Result, remarks: Sequence[str]) -> bytes:
+def draw(title: str, result: Runs, remarks: Sequence[str]) -> bytes:
     return page(
         "leubench.rules",
         "drawing.html",

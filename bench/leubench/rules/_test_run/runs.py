@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 from leubench.base import InputError, choices, find, quote
+from leubench.evidence import Result
 from leubench.project import Project
 from leubench.rules._calculations.odometry import DRIFT
 from leubench.rules._calculations.worked_result import UnknownError
@@ -18,7 +18,6 @@ from leubench.telegram import UserData
 NOTICE = "This is a planning check, not an approved on-board unit."
 ODOMETRY = {"reads short": 1 / (1 + DRIFT), "exact": 1.0, "reads long": 1 / (1 - DRIFT)}
 
-Verdict = Literal["pass", "fail", "error"]
 Readings = Mapping[Sender, UserData | None]
 """What was read from each sender: None where it was silent."""
 
@@ -46,12 +45,12 @@ class Run:
         )
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Result:
         return "fail" if self.incidents else "error" if self.doubts else "pass"
 
 
 @dataclass(frozen=True)
-class Result:
+class Runs:
     runs: Sequence[Run]
     read: Sequence[Sender]
     unread: Sequence[Sender]
@@ -61,7 +60,7 @@ class Result:
     assume_unread: bool
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Result:
         verdicts = {run.verdict for run in self.runs}
         if "fail" in verdicts:
             return "fail"
@@ -76,7 +75,7 @@ def run_all(
     readings: Readings | None = None,
     *,
     assume_unread: bool = False,
-) -> Result:
+) -> Runs:
     site = project.site
     if site is None or not site.routes or site.train is None:
         raise InputError("a test run needs site data with `routes` and a `train`")
@@ -96,7 +95,7 @@ def run_all(
     passed = {f"group {g.id}" for run in runs for g in run.journey.groups}
     passed |= {f"loop {cable.id}" for run in runs for cable in run.journey.loops}
     everything = [*(f"group {g}" for g in project.groups), *(f"loop {n}" for n in project.loops)]
-    return Result(
+    return Runs(
         runs,
         [sender for sender in used if used[sender]],
         [sender for sender in used if not used[sender]],

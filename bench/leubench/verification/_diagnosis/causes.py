@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from leubench.project import DEFAULT, FAULT, LampPattern, Leu
-from leubench.telegram import UserData, decode, parse
+from leubench.project import DEFAULT, FAULT, Leu
+from leubench.telegram import UserData, decode
 from leubench.verification._diagnosis.wiring_faults import Observation, input_faults
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._run import Run
@@ -30,11 +30,9 @@ def diagnose(judge: Judge, run: Run) -> tuple[str, ...]:
 
 
 def _observe(step: Step, outcome: Outcome) -> Observation:
-    expected = parse(step.expected) if step.expected else None
-    read = [parse(telegram) for telegram in outcome.read or ()]
+    expected, read = step.expected, outcome.read or ()
     telling = next((telegram for telegram in read if telegram != expected), next(iter(read), None))
-    lamps = LampPattern.parse(step.lamps)
-    return Observation(lamps, step.aspect, step.output, expected, telling, outcome.signal)
+    return Observation(step.lamps, step.aspect, step.output, expected, telling, outcome.signal)
 
 
 def _findings(judge: Judge, leu: Leu, results: _Results) -> Iterator[str]:

@@ -33,7 +33,7 @@ def judge_change(judge: Judge, step: Step, watch: Watch) -> Outcome:
     telegrams = leu.outputs[step.output].telegrams
     old, new = telegrams[step.before], telegrams[step.aspect]
     sent = [change.telegram for change in watch.changes] or [None]
-    seen = Outcome(verdict="fail", read=tuple(t.hex for t in sent if t), signal=any(sent))
+    seen = Outcome(verdict="fail", read=tuple(filter(None, sent)), signal=any(sent))
     for when, expected, telegram in (("Before", old, sent[0]), ("After", new, sent[-1])):
         if telegram is None:
             return seen.but(message=f"{when} the change, the output is silent.")

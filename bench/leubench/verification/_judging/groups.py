@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from leubench.project import FAULT, Balise, Group, Project, group_problems, loop_identity
-from leubench.telegram import UserData, parse
+from leubench.telegram import UserData
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._steps import Outcome, Step
 
@@ -29,11 +29,11 @@ def _reads(project: Project, group: Group, number: int) -> Iterator[Step]:
     """The steps that read all that one balise sends."""
     balise = group.balises[number - 1]
     for aspect, telegram in project.telegrams_of(balise).items():
-        common: dict[str, Any] = {"part": "groups", "aspect": aspect, "expected": telegram.hex}
+        common: dict[str, Any] = {"part": "groups", "aspect": aspect, "expected": telegram}
         if balise.leu is None:
             yield Step(action="fixed", group=group.id, output=str(number), **common)
         elif known := project.leus[balise.leu].aspects.get(aspect):
-            yield Step(leu=balise.leu, output=balise.output or "", lamps=str(known.lamps), **common)
+            yield Step(leu=balise.leu, output=balise.output or "", lamps=known.lamps, **common)
 
 
 def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step], None]) -> Outcome:
@@ -42,7 +42,7 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
     sent: dict[int, dict[str, UserData]] = {}
     unread: set[int] = set()
     problems: list[str] = []
-    evidence: list[str] = []
+    evidence: list[UserData] = []
     for number, balise in enumerate(group.balises, 1):
         # The project's telegram stands in for one that was not read, to check the others against.
         telegrams = sent[id(balise)] = dict(project.telegrams_of(balise))
@@ -55,14 +55,14 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
                 continue
             evidence += outcome.read
             if outcome.read:
-                telegrams[each.aspect] = parse(outcome.read[0])
+                telegrams[each.aspect] = outcome.read[0]
             if outcome.verdict == "fail":
                 problems.append(f"Balise {number}, {each.aspect}: {outcome.message}")
         fault = seen.get(
             Step(part="", leu=balise.leu or "", output=balise.output or "", aspect=FAULT)
         )
         if fault and fault.read:
-            telegrams[FAULT] = parse(fault.read[0])
+            telegrams[FAULT] = fault.read[0]
 
     def as_read(balise: Balise) -> dict[str, UserData]:
         return sent[id(balise)]
@@ -84,7 +84,7 @@ def judge_loop(judge: Judge, step: Step, outcome: Outcome, key: int) -> Outcome:
         return outcome
     project, announced = judge.project, judge.announced
     loop = project.loops.get(project.leus[step.leu].outputs[step.output].loop or "")
-    identity = loop_identity(parse(outcome.read[0]))
+    identity = loop_identity(outcome.read[0])
     keys = announced.get(identity, set()) if identity else set()
     problems = [outcome.message] if outcome.verdict == "fail" else []
     if loop and loop.key != key:

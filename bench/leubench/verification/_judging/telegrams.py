@@ -4,7 +4,7 @@ from functools import cached_property
 
 from leubench.project import DEFAULT, FAULT, Project, announced_keys
 from leubench.rig import Reading
-from leubench.telegram import UserData, check, parse
+from leubench.telegram import UserData, check
 from leubench.verification._judging.restrictiveness import effect, field_changes, overall
 from leubench.verification._steps import Outcome, Step
 
@@ -19,8 +19,8 @@ def observed(reading: Reading) -> Outcome:
     """What was seen, failed until proven right."""
     return Outcome(
         verdict="fail",
-        read=tuple(telegram.hex for telegram in reading.telegrams),
-        shaped=tuple(shaped.hex for shaped in reading.shaped),
+        read=reading.telegrams,
+        shaped=reading.shaped,
         signal=reading.signal or bool(reading.telegrams),
         measurements=reading.measurements,
     )
@@ -71,7 +71,7 @@ class Judge:
         seen = observed(reading)
         if step.expected is None:
             return self._without_expectation(step, reading, seen)
-        expected = parse(step.expected)
+        expected = step.expected
         if not reading.telegrams:
             return seen.but(message=_GARBLED if reading.signal else _SILENT)
         for telegram in reading.telegrams:

@@ -4,9 +4,8 @@ import time
 from collections.abc import Callable, Sequence
 
 from leubench.base import clock
-from leubench.project import LampPattern, Leu
+from leubench.project import Leu
 from leubench.rig import Change, DeviceSpec, LoopModem, UnevenFlashing, Watcher
-from leubench.telegram import parse
 from leubench.verification._entries import Devices
 from leubench.verification._judging.changes import Watch, is_harmless, judge_change
 from leubench.verification._judging.durations import duration
@@ -78,7 +77,7 @@ class Bench:
     def _set_lamps(self, step: Step, volts: float | None = None) -> Leu:
         leu = self._project.leus[step.leu]
         self.controls.supply(volts)
-        self.controls.show(leu, LampPattern.parse(step.lamps))
+        self.controls.show(leu, step.lamps)
         return leu
 
     def _look(self, step: Step, reader: DeviceSpec) -> Outcome:
@@ -143,8 +142,8 @@ class Bench:
     def _while_connected(self, step: Step, reader: DeviceSpec) -> Outcome | None:
         """The failure, if the balise or loop does not follow its LEU in the first place."""
         leu = self._set_lamps(step)
-        aspect = leu.aspect_of(LampPattern.parse(step.lamps))
-        expected = leu.outputs[step.output].telegrams[aspect].hex
+        aspect = leu.aspect_of(step.lamps)
+        expected = leu.outputs[step.output].telegrams[aspect]
         outcome = self._look(step.model_copy(update={"expected": expected}), reader)
         if outcome.verdict == "pass":
             return None
@@ -159,7 +158,8 @@ class Bench:
         reader = self.controls.reader(step.leu, step.output)
         self._set_lamps(step)
         self.controls.unpower()
-        expected, limit = parse(step.expected or ""), self._project.limits.recovery_s
+        expected, limit = step.expected, self._project.limits.recovery_s
+        assert expected
         earliest = clock()
         self.controls.supply(wait=False)
         latest = clock()
@@ -211,10 +211,10 @@ class Bench:
 
     def _watch(self, step: Step) -> dict[Step, Watch]:
         """Make one change under the eyes of all of the LEU's readers, for all of its steps."""
-        leu, pattern = self._project.leus[step.leu], LampPattern.parse(step.lamps)
+        leu, pattern = self._project.leus[step.leu], step.lamps
         watchers = {
             step.model_copy(
-                update={"output": name, "expected": leu.outputs[name].telegrams[step.aspect].hex}
+                update={"output": name, "expected": leu.outputs[name].telegrams[step.aspect]}
             ): self._rig.device(spec)
             for name in {step.output: None, **self._outputs.get(leu.id, {})}
             if (spec := self.controls.reader_that_is(Watcher, leu.id, name))
@@ -264,4 +264,4 @@ class Bench:
 
 def _ends_in(changes: Sequence[Change], step: Step) -> bool:
     last = changes[-1].telegram if changes else None
-    return last is not None and last.hex == step.expected
+    return last is not None and last == step.expected

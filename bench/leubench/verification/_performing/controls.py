@@ -13,7 +13,7 @@ from leubench.verification._entries import Devices
 from leubench.verification._judging.restrictiveness import risks
 from leubench.verification._judging.telegrams import UNBROKEN
 from leubench.verification._performing.wiring import check_wiring
-from leubench.verification._steps import Step
+from leubench.verification._steps import Outcome, Step
 
 
 class Unable(Exception):
@@ -55,6 +55,10 @@ class Controls:
 
     def begin(self, step: Step) -> None:
         """Called before each step."""
+
+    def again(self, step: Step, outcome: Outcome) -> bool:
+        """After a step: whether the operator wants to repeat it."""
+        return False
 
     def open(self, leus: Sequence[Leu]) -> Devices:
         """Reach every device that these LEUs need, before any lamp is lit."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
-from leubench.base import InputError, fold, read_text
+from leubench.base import InputError, Operator, fold, read_text
 from leubench.project import LampPattern, Leu, Project
 from leubench.rig import DeviceSpec, Reading, Rig, Settings
 from leubench.telegram import TelegramError
@@ -20,19 +20,12 @@ _PASTED = DeviceSpec("pasted", "operator", object, Settings())
 _NEEDS_LAMPS = ("patterns", "flashing", "changes", "power")
 
 
-class Dialogue(Protocol):
-    def ask(self, question: str) -> str:
-        """Raises `KeyboardInterrupt` when there will be no more answers."""
-
-    def say(self, message: str) -> None: ...
-
-
 class FieldControls(Controls):
     """Asks the operator for whatever the rig does not have: lamps, reader, cable relays."""
 
-    def __init__(self, project: Project, rig: Rig, dialogue: Dialogue) -> None:
+    def __init__(self, project: Project, rig: Rig, operator: Operator) -> None:
         super().__init__(project, rig)
-        self._dialogue = dialogue
+        self._operator = operator
         self._at: str | None = None
         self._skipped: dict[str, str] = {}
         self._step = Step(part="")
@@ -67,7 +60,6 @@ class FieldControls(Controls):
         self._at = None
 
     def again(self, step: Step, outcome: Outcome) -> bool:
-        """After a step that went wrong: whether the operator wants to repeat it."""
         if outcome.verdict not in ("fail", "error") or step.action == "group":
             return False
         otherwise = "continue" if outcome.verdict == "fail" else "end the run"
@@ -81,13 +73,13 @@ class FieldControls(Controls):
         return bool(answer)
 
     def _ask(self, question: str) -> str:
-        answer = self._dialogue.ask(question).strip()
+        answer = self._operator.ask(question).strip()
         if fold(answer) in ("q", "quit"):
             raise KeyboardInterrupt
         return {"retry": "r", "skip": "s", "r": "r", "s": "s"}.get(fold(answer), answer)
 
     def _skip(self) -> Unable:
-        while not (reason := self._dialogue.ask("Why is it skipped?").strip()):
+        while not (reason := self._operator.ask("Why is it skipped?").strip()):
             pass
         return Unable(f"Skipped by the operator: {reason}")
 
@@ -135,9 +127,10 @@ class FieldControls(Controls):
         elif self._showing != (leu.wired_as, pattern):
             self._showing = None
             signal = f"signal {leu.signal}" if leu.signal else f"the signal of {leu.id}"
-            lamps = str(pattern).replace("+", " + ") or "dark"
             aspect = self._step.aspect if self._step.required else leu.aspect_of(pattern)
-            self._request(f"Have {signal} show {aspect} ({lamps}), and see that it does.")
+            self._request(
+                f"Have {signal} show {aspect} ({pattern.in_words}), and see that it does."
+            )
             self._showing = (leu.wired_as, pattern)
 
     def read(self, spec: DeviceSpec) -> Reading:
@@ -152,7 +145,7 @@ class FieldControls(Controls):
             try:
                 return reading_of(_imported(answer[1:]) if answer.startswith("@") else answer)
             except (InputError, TelegramError) as error:
-                self._dialogue.say(f"That is not a telegram: {error}")
+                self._operator.say(f"That is not a telegram: {error}")
 
     @contextmanager
     def cable_cut(self, leu: str, output: str) -> Iterator[None]:
@@ -164,7 +157,7 @@ class FieldControls(Controls):
         try:
             yield
         finally:
-            self._dialogue.say(f"RECONNECT THE CABLE to output {output} of {leu}.")
+            self._operator.say(f"RECONNECT THE CABLE to output {output} of {leu}.")
         self._ask("Enter when it is connected again")
 
 

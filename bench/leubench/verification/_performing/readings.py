@@ -63,7 +63,7 @@ class Readings:
         project = self._project
         if fold(entry.aspect) == FIXED and (group := find(entry.leu, project.groups)):
             balises = enumerate(project.groups[group].balises, 1)
-            fixed = {str(number): balise.fixed.hex for number, balise in balises if balise.fixed}
+            fixed = {str(number): balise.fixed for number, balise in balises if balise.fixed}
             number = _known(entry, f"fixed balise of group {group} numbered", entry.output, fixed)
             step = Step(part="groups", action="fixed", group=group, output=number, aspect=FIXED)
             return step.model_copy(update={"expected": fixed[number]})
@@ -86,7 +86,7 @@ class Readings:
             leu=leu.id,
             output=output,
             aspect=aspect,
-            expected=telegram.hex if telegram else None,
+            expected=telegram,
         )
 
     def extend(self, plan: Plan, *, whole: bool) -> Plan:

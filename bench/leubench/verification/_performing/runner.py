@@ -9,7 +9,9 @@ from leubench.verification._diagnosis.causes import diagnose
 from leubench.verification._entries import Attempt, Devices, End, Entry
 from leubench.verification._performing.actions import Bench
 from leubench.verification._run import Run
-from leubench.verification._steps import Outcome, Step
+from leubench.verification._steps import Outcome
+
+INTERRUPTED = "it was interrupted."
 
 
 def pending(run: Run) -> list[int]:
@@ -47,18 +49,13 @@ def attempt(bench: Bench, run: Run, index: int) -> Attempt:
     return Attempt(step=index, time=started, seconds=seconds, outcome=outcome)
 
 
-def execute(
-    run: Run,
-    bench: Bench,
-    store: Callable[[Entry], None],
-    again: Callable[[Step, Outcome], bool] = lambda step, outcome: False,
-) -> None:
-    """Do the pending steps. `store` writes an entry and adds it to `run`; `again` asks for a retry.
+def execute(run: Run, bench: Bench, store: Callable[[Entry], None]) -> None:
+    """Do the pending steps. `store` writes an entry and adds it to `run`.
 
     The rig is closed, and the lamps are safe, on every way out.
     """
     with interruptible():
-        trouble = safely(partial(_work, run, bench, store, again), bench.close)
+        trouble = safely(partial(_work, run, bench, store), bench.close)
         with uninterrupted():
             store(End(time=now(), trouble=trouble, diagnosis=diagnose(bench.judge, run)))
 
@@ -71,7 +68,7 @@ def safely(work: Callable[[], None], close: Callable[[], None]) -> str:
             try:
                 phase()
             except KeyboardInterrupt:
-                troubles.append("it was interrupted.")
+                troubles.append(INTERRUPTED)
             except RigError as error:
                 troubles.append(f"{str(error).rstrip('.')}.")
     finally:
@@ -79,12 +76,7 @@ def safely(work: Callable[[], None], close: Callable[[], None]) -> str:
     return " ".join(troubles)
 
 
-def _work(
-    run: Run,
-    bench: Bench,
-    store: Callable[[Entry], None],
-    again: Callable[[Step, Outcome], bool],
-) -> None:
+def _work(run: Run, bench: Bench, store: Callable[[Entry], None]) -> None:
     bench.recall(run)
     devices = bench.open()
     _refuse_another_leu(run, devices)
@@ -93,7 +85,7 @@ def _work(
         while True:
             made = attempt(bench, run, index)
             store(made)
-            if not again(run.steps[index], made.outcome):
+            if not bench.controls.again(run.steps[index], made.outcome):
                 break
         if made.outcome.verdict == "error":
             # After a rig failure nothing that follows could be trusted.

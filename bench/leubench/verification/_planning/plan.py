@@ -83,7 +83,7 @@ def _group_steps(group: Group, parts: Sequence[str]) -> Iterator[Step]:
     for number, balise in enumerate(group.balises, 1):
         if balise.fixed:
             fixed: dict[str, Any] = {"group": group.id, "output": str(number), "aspect": "fixed"}
-            fixed["expected"] = balise.fixed.hex
+            fixed["expected"] = balise.fixed
             yield Step(part="groups", action="fixed", **fixed)
             if feeder and "cut-off" in parts:
                 yield Step(part="cut-off", action="unpower", leu=feeder, **fixed)
@@ -176,7 +176,7 @@ class _LeuPlanner:
                 leu=self._leu.id,
                 aspect=aspect,
                 output=output.id,
-                lamps=str(lamps),
-                expected=telegram.hex if telegram else None,
+                lamps=lamps,
+                expected=telegram,
                 **rest,
             )

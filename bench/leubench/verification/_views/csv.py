@@ -18,10 +18,10 @@ def as_csv(record: Record) -> bytes:
         attempts = run.attempts.get(index, [])
         rows.append(
             [
-                *(step.part, step.leu, step.group, step.aspect, step.output, step.lamps),
+                *(step.part, step.leu, step.group, step.aspect, step.output, str(step.lamps)),
                 *(step.label, outcome.verdict, outcome.effect or ""),
                 " | ".join(explanation(outcome)),
-                *(step.expected or "", " ".join(outcome.read or ())),
+                *(step.expected_in_hex or "", " ".join(outcome.read_in_hex)),
                 *(str(len(attempts)), attempts[-1].time if attempts else ""),
                 *("yes" if run.simulated else "no", verdict),
                 *("not approved data" if run.start.observed else "project", run.rig_of(index)),

@@ -13,9 +13,9 @@ def facts(record: Record) -> list[tuple[str, str]]:
     run = record.run
     rows = [("Project", run.start.project), ("Plan", ", ".join(run.start.plan.parts))]
     rows += [(f"SHA-256 of {name}", digest) for name, digest in run.start.sources.items()]
-    for number, sitting in enumerate(run.sittings):
+    for count, sitting in enumerate(run.sittings):
         rows += [
-            ("Resumed" if number else "Started", f"{sitting.time} by {sitting.operator}"),
+            ("Resumed" if count else "Started", f"{sitting.time} by {sitting.operator}"),
             ("Method", f"{sitting.method}; leubench {sitting.leubench}"),
             *((f"SHA-256 of {name}", digest) for name, digest in sitting.files.items()),
         ]

@@ -3,7 +3,6 @@
 from markupsafe import Markup
 
 from leubench.documents import page
-from leubench.project import LampPattern
 from leubench.verification._planning.plan import PARTS
 from leubench.verification._record import Record
 from leubench.verification._views import wording
@@ -21,7 +20,6 @@ def as_html(record: Record) -> bytes:
         PARTS=PARTS,
         lamp_colour=lamp_colour,
         DARK=DARK,
-        pattern=LampPattern.parse,
         svg=lambda plot: Markup(render_svg(plot)),
         run=run,
         results=run.results(),

@@ -64,8 +64,8 @@ def _coverage(run: Run) -> Iterator[Flowable]:
     yield from _list("", wording.coverage(run))
 
 
-def _lamps(inputs: Sequence[str], lamps: str) -> Any:
-    lit, rows = LampPattern.parse(lamps), max(1, -(-len(inputs) // _LAMPS_IN_A_ROW))
+def _lamps(inputs: Sequence[str], lit: LampPattern) -> Any:
+    rows = max(1, -(-len(inputs) // _LAMPS_IN_A_ROW))
     width, height = 10 * min(len(inputs), _LAMPS_IN_A_ROW) + 2, 10 * rows + 1
     drawing = Drawing(width, height)
     housing: dict[str, Any] = {"fillColor": HexColor("#1c2126"), "strokeColor": None}
@@ -85,7 +85,7 @@ def _aspects(run: Run) -> Iterator[Flowable]:
         outputs = wording.outputs_of(matrix)
         rows = [
             [
-                *(aspect, _lamps(run.start.inputs[leu], lamps), lamps or "dark"),
+                *(aspect, _lamps(run.start.inputs[leu], lamps), str(lamps) or "dark"),
                 *(_state(run.outcome(row[output]).verdict) for output in outputs),
             ]
             for (aspect, lamps), row in matrix.items()
@@ -124,7 +124,11 @@ def _measurements(run: Run) -> Iterator[Flowable]:
 
 def _appendix(run: Run) -> Iterator[Flowable]:
     read = [
-        [step.label, _state(outcome.verdict), text("\n".join(outcome.read), 6, fontName="Courier")]
+        [
+            step.label,
+            _state(outcome.verdict),
+            text("\n".join(outcome.read_in_hex), 6, fontName="Courier"),
+        ]
         for step, outcome in run.results()
         if outcome.read and (step.required or step.action in ("fixed", "cut", "fault"))
     ]

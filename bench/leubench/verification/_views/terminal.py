@@ -12,6 +12,7 @@ from leubench.documents import SIMULATED, STYLES, label, plain
 from leubench.verification._run import Run
 from leubench.verification._steps import Outcome, Step
 from leubench.verification._views.wording import (
+    Rows,
     aspect_matrix,
     coverage,
     explanation,
@@ -57,7 +58,7 @@ def summary(run: Run) -> Iterator[RenderableType]:
     yield Text.assemble("\n", (headline(run), f"bold {STYLES[verdict]}"), "  ", plain(reason))
 
 
-def _aspects(run: Run, matrix: dict[str, dict[tuple[str, str], dict[str, int]]]) -> Table:
+def _aspects(run: Run, matrix: dict[str, Rows]) -> Table:
     outputs = list(dict.fromkeys(o for rows in matrix.values() for o in outputs_of(rows)))
     # Outputs with names of their own on each LEU would make a table too wide to read.
     in_columns = len(outputs) <= 4
@@ -78,7 +79,7 @@ def _aspects(run: Run, matrix: dict[str, dict[tuple[str, str], dict[str, int]]])
             if not in_columns:
                 cells = [Text("  ").join(plain(f"{o}: ") + v for o, v in verdicts.items())]
             name = plain("" if number else leu)
-            table.add_row(name, plain(aspect), plain(lamps.replace("+", " + ") or "-"), *cells)
+            table.add_row(name, plain(aspect), plain(lamps.in_words if lamps.lit else "-"), *cells)
     return table
 
 

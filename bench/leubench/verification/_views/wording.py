@@ -3,6 +3,7 @@
 from collections import Counter
 
 from leubench.documents import OBSERVED, marked
+from leubench.project import LampPattern
 from leubench.verification._run import Run
 from leubench.verification._steps import Outcome
 
@@ -12,6 +13,10 @@ _EFFECTS = {
     "less restrictive": "What is sent is LESS RESTRICTIVE than the project.",
     "unknown": "Whether it is less restrictive is unknown.",
 }
+
+
+Rows = dict[tuple[str, LampPattern], dict[str, int]]
+"""By aspect with its lamps, then by output: the number of the step that read it."""
 
 
 def headline(run: Run) -> str:
@@ -91,18 +96,16 @@ def part_counts(run: Run) -> dict[str, Counter[str]]:
     return counts
 
 
-def aspect_matrix(run: Run) -> dict[str, dict[tuple[str, str], dict[str, int]]]:
-    """By LEU, then aspect with its lamps, then output: the number of the step that read it."""
-    matrix: dict[str, dict[tuple[str, str], dict[str, int]]] = {
-        name: {} for name in run.start.inputs
-    }
+def aspect_matrix(run: Run) -> dict[str, Rows]:
+    """By LEU."""
+    matrix: dict[str, Rows] = {name: {} for name in run.start.inputs}
     for index, step in enumerate(run.steps):
         if step.required:
             matrix[step.leu].setdefault((step.aspect, step.lamps), {})[step.output] = index
     return {leu: rows for leu, rows in matrix.items() if rows}
 
 
-def outputs_of(rows: dict[tuple[str, str], dict[str, int]]) -> list[str]:
+def outputs_of(rows: Rows) -> list[str]:
     return list(dict.fromkeys(output for row in rows.values() for output in row))
 
 

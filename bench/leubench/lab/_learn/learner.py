@@ -63,19 +63,21 @@ class Learner:
             pairs = list(zip(inputs, states, strict=True))
             yield LampPattern(*(frozenset(n for n, s in pairs if s == lit) for lit in (1, 2)))
 
-    def learn(self, tick: Callable[[], None] = lambda: None) -> dict[LampPattern, Sent]:
+    def learn(
+        self, listen: Callable[[float], None] = lambda share: None
+    ) -> dict[LampPattern, Sent]:
         """The second pass goes in another order, to catch an LEU that remembers earlier lamps."""
         self.controls.open([self.leu])
         found: dict[LampPattern, Sent] = {}
         shuffled = random.Random(0).sample(self.patterns, len(self.patterns))
-        for pattern in (*self.patterns, *shuffled):
+        for done, pattern in enumerate((*self.patterns, *shuffled), 1):
             sent = self._read(pattern)
             if found.setdefault(pattern, sent) != sent:
                 raise Unlearnable(
                     f"at {_name(pattern)} it sent other telegrams the second time. It depends on "
                     "more than these lamps, or it needs a longer settle_s"
                 )
-            tick()
+            listen(done / (2 * len(shuffled)))
         for index, output in enumerate(self.outputs):
             if not any(sent[index] for sent in found.values()):
                 raise Unlearnable(f"output {output} is silent for every pattern")

@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from leubench.base import InputError, LeubenchError, RigError, __version__, uninterrupted
+from leubench.lab._test_session.messages import Brief
 from leubench.project import Project, load_project
-from leubench.pytest_plugin._messages import Brief
 from leubench.rig import Rig, RigSpec, find_rig, is_virtual
 from leubench.telegram import load_layouts
 from leubench.verification import Bench, Controls, Devices, check_wiring
@@ -14,9 +14,8 @@ from leubench.verification import Bench, Controls, Devices, check_wiring
 
 @contextmanager
 def fitting_rig(project: Project, brief: Brief, name: str, here: Path) -> Iterator[RigSpec]:
-    leus = () if len(brief.leus) == len(project.leus) else brief.leus
     place = name if is_virtual(name) else str(here / name)
-    with find_rig(place, project, leus, brief.faults) as spec:
+    with find_rig(place, project, brief.leus, brief.faults) as spec:
         check_wiring(project, spec, brief.start.plan.steps)
         if spec.options.installed and spec.boards and not brief.track_blocked:
             raise InputError(
@@ -27,7 +26,7 @@ def fitting_rig(project: Project, brief: Brief, name: str, here: Path) -> Iterat
         yield spec
 
 
-class Station:
+class WorkerRig:
     def __init__(self, brief: Brief, here: Path) -> None:
         self.brief, self._here = brief, here
         self.devices: Devices | None = None

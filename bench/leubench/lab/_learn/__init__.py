@@ -1,0 +1,1 @@
+"""Reading an LEU of unknown content into a telegram table."""

@@ -1,0 +1,1 @@
+"""A verification whose steps a test framework hands out, to one rig or to several."""

@@ -1,0 +1,109 @@
+"""Verifying LEUs, and reading the record of a run."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from os import fspath
+from pathlib import Path
+from typing import Literal
+
+from leubench import verification
+from leubench.base import Consent, InputError, Unattended
+from leubench.evidence import Measurement, Result
+from leubench.library._arguments import Place, as_names, as_path, as_project
+from leubench.project import Project
+from leubench.telegram import UserData
+
+
+@dataclass(frozen=True)
+class StepResult:
+    title: str
+    part: str
+    leu: str
+    group: str
+    aspect: str
+    output: str
+    verdict: Literal["pass", "fail", "error", "not tested"]
+    message: str
+    expected: UserData | None
+    read: tuple[UserData, ...]
+    measurements: tuple[Measurement, ...]
+
+
+def _result(step: verification.Step, outcome: verification.Outcome) -> StepResult:
+    return StepResult(
+        *(step.label, step.part, step.leu, step.group, step.aspect, step.output),
+        outcome.verdict,
+        "\n".join(verification.explanation(outcome)),
+        step.expected,
+        outcome.read or (),
+        outcome.measurements,
+    )
+
+
+class Run:
+    """A verification run, as its record holds it. `verify` and `read_record` make one."""
+
+    def __init__(self, record: verification.Record) -> None:
+        self._record, run = record, record.run
+        self.verdict: Result = run.verdict
+        self.reason: str = run.conclusion()[1]
+        self.simulated: bool = run.simulated
+        self.diagnosis: tuple[str, ...] = run.end.diagnosis if run.end else ()
+        self.steps: tuple[StepResult, ...] = tuple(_result(*each) for each in run.results())
+        self.folder: Path = record.folder.absolute()
+
+    def report(self, path: Place) -> None:
+        """Write HTML, PDF, JUnit XML or CSV, as the name ends."""
+        form = verification.report_format(None, Path(path))
+        verification.write_report(self._record, form, Path(path))
+
+    def __repr__(self) -> str:
+        return f"<Run {self.verdict}: {self.reason}>"
+
+
+def verify(
+    project: Project | Place,
+    *,
+    rig: Place | None = None,
+    readings: Place | None = None,
+    plan: str | None = None,
+    leus: str | Iterable[str] = (),
+    outputs: str | Iterable[str] = (),
+    out: Place | None = None,
+    resume: Place | None = None,
+    operator: str | None = None,
+    faults: str | Iterable[str] = (),
+    track_blocked: bool = False,
+    progress: Callable[[StepResult], object] | None = None,
+) -> Run:
+    """As `leubench verify`. `progress` is called after each step."""
+    if (rig is None) == (readings is None):
+        raise InputError("give either rig or readings")
+    request = verification.Request(
+        as_project(project),
+        None if rig is None else fspath(rig),
+        as_path(readings),
+        plan=plan,
+        leus=as_names(leus),
+        outputs=as_names(outputs),
+        out=as_path(out),
+        resume=as_path(resume),
+        operator_name=operator,
+        faults=as_names(faults),
+    )
+
+    def listen(run: verification.Run, entry: verification.Entry) -> None:
+        if progress and isinstance(entry, verification.Attempt):
+            progress(_result(run.steps[entry.step], entry.outcome))
+
+    nobody = Unattended({Consent.TRACK_BLOCKED: track_blocked})
+    with verification.Verification(request, nobody) as job:
+        record = job.run(listen)
+    if record.run.end and verification.INTERRUPTED in record.run.end.trouble:
+        raise KeyboardInterrupt  # The lamps are safe by now, and a script's loop must end too.
+    return Run(record)
+
+
+def read_record(folder: Place) -> Run:
+    """The run in a record's folder, finished or not."""
+    return Run(verification.read_record(Path(folder)))
