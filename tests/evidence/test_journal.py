@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leubench import InputError
+from leubench import InputError, RigError
 from leubench.evidence._journal import Journal, read_journal
 from leubench.verification._record import read_record
 from runs import PROJECT, SAMPLES
@@ -80,3 +80,37 @@ def test_a_newer_format_is_named_as_such(tmp_path):
         journal.append({"format": "leubench run record", "version": 2})
     with pytest.raises(InputError, match="version 2"):
         read_record(tmp_path)
+
+
+@pytest.mark.parametrize("first", range(1, len(LINES)))
+def test_marking_the_last_lines_as_torn_is_damage(first, tmp_path):
+    marked = [line[:-1] + b" (torn)\n" for line in LINES[first:]]
+    (tmp_path / "record.jsonl").write_bytes(b"".join([*LINES[:first], *marked]))
+    with pytest.raises(InputError, match=f"line {first + 1}: the record is damaged"):
+        read_record(tmp_path)
+
+
+def test_a_link_leads_to_the_same_lock(tmp_path):
+    with Journal(tmp_path / "r", "new"):
+        (tmp_path / "link").symlink_to(tmp_path / "r")
+        with pytest.raises(InputError, match="another leubench"):
+            Journal(tmp_path / "link", "existing")
+
+
+@pytest.mark.parametrize("how", ["replaced", "removed", "hard link"])
+def test_a_writer_notices_that_its_file_is_no_longer_its_own(how, tmp_path):
+    path, other = tmp_path / "r", tmp_path / "other"
+    with Journal(path, "new") as journal:
+        journal.append({"line": 1})
+        if how == "replaced":
+            shutil.copy(path, other).replace(path)
+        elif how == "removed":
+            path.rename(other)
+        else:
+            other.hardlink_to(path)
+            with Journal(other, "existing") as second:
+                second.append({"line": 2})
+        with pytest.raises(RigError):
+            journal.append({"line": 3})
+    kept = read_journal(path if path.exists() else other)
+    assert {"line": 3} not in [entry for _, entry in kept.entries]

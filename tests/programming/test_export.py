@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leubench.base._files import file_stems
+from leubench.base._file_names import file_stems
 from leubench.project._consistency import all_telegrams
 from leubench.project._load import load_project
 from leubench.telegram import parse

@@ -7,7 +7,8 @@ from leubench.base._door import door
 if TYPE_CHECKING:
     from leubench.base._clock import clock
     from leubench.base._errors import InputError, LeubenchError, RigError
-    from leubench.base._files import digest, file_stems, require_empty, write_file
+    from leubench.base._file_names import file_stems
+    from leubench.base._files import digest, replacing, require_empty, write_file
     from leubench.base._fixtures import fixture
     from leubench.base._interrupts import interruptible, postponed, uninterrupted
     from leubench.base._operator import (
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from leubench.base._text import (
         MAX_FILE_BYTES,
         MIB,
+        bounded,
         choices,
         decode_text,
         find,
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
         quote,
         read_bytes,
         read_text,
+        read_up_to,
         sniff_encoding,
         tidy,
     )

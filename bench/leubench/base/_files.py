@@ -1,29 +1,19 @@
 """Writing users' files, and the hash by which a record names one."""
 
 import hashlib
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from leubench.base._errors import InputError
+from leubench.base._file_kinds import RECORD, kind_of
+from leubench.base._text import MAX_FILE_BYTES
 
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def write_file(path: Path, data: bytes) -> None:
-    try:
-        if path.is_file():
-            with path.open("rb") as old:
-                if old.read(9) == b'{"hash":"':
-                    raise InputError("is a record, which is never overwritten", path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from None
 
 
 def require_empty(folder: Path) -> None:
@@ -35,23 +25,50 @@ def require_empty(folder: Path) -> None:
         raise InputError(f"cannot be written: {error.strerror}", folder) from None
 
 
-_LONGEST_PART = 24
+def write_file(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
 
 
-def file_stems(names: Sequence[tuple[str, ...]]) -> list[str]:
-    """ASCII letters, digits, `-` and `_`, and distinct even where letter case is ignored."""
-    stems = ["_".join(map(_safe, each)) for each in names]
-    counts = Counter(stem.lower() for stem in stems)
-    return [
-        stem
-        if counts[stem.lower()] == 1
-        else f"{stem}_{hashlib.sha256(ascii(each).encode()).hexdigest()[:12]}"
-        for stem, each in zip(stems, names, strict=True)
-    ]
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file is replaced whole or not at all, and only by one of its own kind."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device
+            with path.open("wb") as file:
+                yield file
+            return
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".leubench-{os.urandom(8).hex()}.part")
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                _require_same_kind(path, draft)
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", path) from None
 
 
-def _safe(name: str) -> str:
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[^A-Za-z0-9]+", "-", letters)[:_LONGEST_PART].strip("-") or "x"
+def _require_same_kind(old: Path, new: Path) -> None:
+    if not os.access(old, os.W_OK):
+        raise InputError("cannot be written: it is write-protected", old)
+    if not old.stat().st_size:
+        return
+    was = _kind(old)
+    if was == RECORD:
+        raise InputError("is a record, which is never overwritten", old)
+    if was != _kind(new):
+        raise InputError(f"is {was}, so it is not overwritten; write to another file", old)
+
+
+def _kind(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(8192)
+        return kind_of(head + file.read(MAX_FILE_BYTES) if head.startswith(b"%PDF") else head)

@@ -6,11 +6,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
+from typing import BinaryIO
 
 from leubench.base._errors import InputError
 
 MIB = 1024 * 1024
 MAX_FILE_BYTES = 64 * MIB
+MAX_NAME = 200
 
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
@@ -24,10 +26,19 @@ _MARKS = (
 )
 
 
+def read_up_to(file: BinaryIO, most: int) -> bytes:
+    """In pieces, since `read` sets aside as much memory as it is asked for."""
+    pieces = []
+    while most > 0 and (piece := file.read(min(most, MIB))):
+        pieces.append(piece)
+        most -= len(piece)
+    return b"".join(pieces)
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            data = read_up_to(file, limit + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path) from None
     if len(data) > limit:
@@ -111,6 +122,15 @@ def choices(wrong: str, known: Iterable[str]) -> str:
 def tidy(name: str) -> str:
     """A name without the differences that nobody can see: spacing and Unicode composition."""
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+def bounded(name: str, what: str = "the name") -> str:
+    """Raises `ValueError` for a name that no report could show."""
+    if len(name) > MAX_NAME:
+        raise ValueError(
+            f"{what} {quote(name, 30)} is longer than the limit of {MAX_NAME} characters"
+        )
+    return name
 
 
 def fold(name: str) -> str:

@@ -30,6 +30,8 @@ def main() -> None:
     # Most of what a command builds lives long, and by default the collector goes over it too often.
     gc.set_threshold(100_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Python gives `None` for a stream that was closed, and `print` then takes standard output.
+    sys.stdout, sys.stderr = (each or io.StringIO() for each in (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

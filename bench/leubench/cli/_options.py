@@ -54,3 +54,7 @@ Blocked = Annotated[
 ]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and write nothing.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+
+Strict = Annotated[
+    bool, Option("--strict", help="Give no verdict if anything was tried but could not be decided.")
+]

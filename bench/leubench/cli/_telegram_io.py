@@ -11,7 +11,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
-from leubench.base import MIB, InputError, decode_text, read_text
+from leubench.base import MIB, InputError, decode_text, read_text, read_up_to, replacing
 from leubench.cli._output import BAD_INPUT, FAILED, PASSED, tell
 from leubench.telegram import Line, checked_lines
 
@@ -60,7 +60,7 @@ def open_source(given: str) -> Source:
     if given == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("give a telegram or a file, or send them to standard input")
-        data = sys.stdin.buffer.read(MAX_INPUT_BYTES + 1)
+        data = read_up_to(sys.stdin.buffer, MAX_INPUT_BYTES + 1)
         if len(data) > MAX_INPUT_BYTES:
             limit = MAX_INPUT_BYTES // MIB
             raise InputError(f"is larger than the limit of {limit} MiB", "standard input")
@@ -81,13 +81,14 @@ def writing(path: Path | None, *sources: Source) -> Iterator[TextIO]:
         yield sys.stdout
         sys.stdout.flush()
     else:
-        try:
-            if path.exists() and any(_is_file(source, path) for source in sources):
-                raise InputError("is the input too; write to another file", path)
-            with path.open("w", encoding="utf-8", errors="backslashreplace") as file:
-                yield file
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}", path) from None
+        if path.exists() and any(_is_file(source, path) for source in sources):
+            raise InputError("is the input too; write to another file", path)
+        if not path.parent.is_dir():
+            raise InputError("cannot be written: there is no such folder", path)
+        with replacing(path) as file:
+            text = io.TextIOWrapper(file, "utf-8", "backslashreplace")
+            yield text
+            text.detach()
     sys.exit(max(source.status for source in sources))
 
 

@@ -6,9 +6,19 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.documents._html import page
-    from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, marks
-    from leubench.documents._pdf import banner, document, fonts, heading, signatures, table, text
+    from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, marks, verdict_line
+    from leubench.documents._pdf import (
+        banner,
+        bullets,
+        document,
+        fonts,
+        heading,
+        signatures,
+        table,
+        text,
+        verdict_block,
+    )
     from leubench.documents._spreadsheet import spreadsheet
-    from leubench.documents._terminal import STYLES, plain, unbroken
+    from leubench.documents._terminal import STYLES, plain, unbroken, verdict_lines
 else:
     __getattr__, __dir__ = door(globals())

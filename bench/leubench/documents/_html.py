@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from leubench.base import printable
-from leubench.documents._marks import SIMULATED, label, marked
+from leubench.documents._marks import SIMULATED, label, marked, verdict_line
 
 
 def _plain(value: object) -> object:
@@ -25,6 +25,7 @@ def _environment(package: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {"SIMULATED": SIMULATED, "label": label, "marked": marked}
+    environment.globals["verdict_line"] = verdict_line
     return environment
 
 

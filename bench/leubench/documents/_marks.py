@@ -1,12 +1,10 @@
 """The words for a verdict, and the marks on one that is no evidence about approved equipment."""
 
+from leubench.evidence import Verdict
+
 SIMULATED = "SIMULATED RUN: emulated devices, no evidence about real equipment"
 OBSERVED = "NOT APPROVED DATA: the expected telegrams were learnt from an LEU"
 _HEADLINES = {"pass": "PASS", "fail": "FAIL", "error": "ERROR, no verdict"}
-
-
-def marked(verdict: str, simulated: bool, observed: bool) -> str:
-    return _HEADLINES[verdict] + marks(simulated, observed)
 
 
 def marks(simulated: bool, observed: bool) -> str:
@@ -15,3 +13,18 @@ def marks(simulated: bool, observed: bool) -> str:
 
 def label(verdict: str) -> str:
     return verdict if verdict == "not tested" else verdict.upper()
+
+
+def marked(verdict: str, simulated: bool, observed: bool = False) -> str:
+    """The verdict in a word, for a footer or a table."""
+    return _HEADLINES[verdict] + marks(simulated, observed)
+
+
+def verdict_line(verdict: Verdict, simulated: bool, observed: bool = False) -> str:
+    """Such as "PASS for LEU B1 only; 3 things not covered"."""
+    line = marked(verdict.result, simulated, observed)
+    if verdict.scope:
+        line += f" for {verdict.scope}" + " only" * (verdict.result == "pass")
+    if count := len(verdict.not_covered):
+        line += f"; {count} thing{'s' * (count > 1)} not covered"
+    return line

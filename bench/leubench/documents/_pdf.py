@@ -17,7 +17,8 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, Paragraph, SimpleDocTemplate, Spacer, Table
 
 from leubench.base import printable
-from leubench.documents._marks import SIMULATED
+from leubench.documents._marks import SIMULATED, verdict_line
+from leubench.evidence import Verdict
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12
@@ -76,7 +77,23 @@ def banner(headline: str, reason: str, verdict: str) -> Table:
     rows = [[[text(headline, 16, bold=True), text(reason, 10)]]]
     style: list[Any] = [("BACKGROUND", (0, 0), (-1, -1), SHADES[verdict])]
     style += [(side, (0, 0), (-1, -1), 8) for side in ("TOPPADDING", "BOTTOMPADDING")]
-    return Table(rows, [WIDTH], style=style, spaceBefore=8, spaceAfter=4)
+    return Table(rows, [WIDTH], style=style, spaceBefore=8, spaceAfter=4, splitInRow=1)
+
+
+def verdict_block(
+    verdict: Verdict, reason: str, simulated: bool, observed: bool = False
+) -> list[Flowable]:
+    """For the top of page one: the verdict with its scope, and what it does not cover."""
+    block: list[Flowable] = [
+        banner(verdict_line(verdict, simulated, observed), reason, verdict.result)
+    ]
+    if not_covered := verdict.not_covered:
+        block += [heading("Not covered"), *bullets(not_covered)]
+    return block
+
+
+def bullets(items: Sequence[str]) -> list[Flowable]:
+    return [text(item, 8.5, spaceAfter=2, leftIndent=9, bulletText="-") for item in items]
 
 
 def table(

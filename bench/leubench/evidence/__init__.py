@@ -6,7 +6,7 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.evidence._format import Format
-    from leubench.evidence._journal import Contents, Journal, read_journal
+    from leubench.evidence._journal import Contents, Damaged, Journal, read_journal
     from leubench.evidence._measurement import Grade, Measurement, number
     from leubench.evidence._stored import (
         Stored,
@@ -16,6 +16,6 @@ if TYPE_CHECKING:
         from_text,
         now,
     )
-    from leubench.evidence._verdict import Result
+    from leubench.evidence._verdict import Claim, Result, Verdict, decide, told
 else:
     __getattr__, __dir__ = door(globals())

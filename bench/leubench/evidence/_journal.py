@@ -9,15 +9,17 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from filelock import FileLock, Timeout
 
-from leubench.base import MIB, InputError, RigError, postponed, read_bytes
+from leubench.base import MIB, InputError, RigError, postponed
 
 MAX_BYTES = 2048 * MIB
+MAX_LINE_BYTES = 512 * MIB
 
 _LINE = re.compile(rb'\{"hash":"([0-9a-f]{64})","entry":(\{.*\})\}')
 _TORN = b" (torn)"
@@ -28,7 +30,7 @@ def _link(previous: str, body: bytes) -> str:
     return hashlib.sha256(previous.encode() + body).hexdigest()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Contents:
     path: Path
     entries: list[tuple[int, dict[str, Any]]]
@@ -37,25 +39,54 @@ class Contents:
     """That of the last line, which stands for the whole record."""
     torn: bool = False
     """The file ends in an unfinished line."""
+    size: int = 0
+
+
+class Damaged(InputError):
+    def __init__(self, sound: Contents, line: int) -> None:
+        super().__init__(_DAMAGED, sound.path, line)
+        self.sound, self.line = sound, line
+        """What precedes the damage, and the first line that does not count."""
 
 
 def read_journal(path: Path) -> Contents:
+    """Line by line, so the memory follows the size."""
     if not path.is_file():
         raise InputError(f"holds no record: there is no {path.name}", path.parent)
-    *lines, rest = read_bytes(path, MAX_BYTES).split(b"\n")
-    entries, link = [], ""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"is larger than the limit of {MAX_BYTES // MIB} MiB", path)
+        with path.open("rb") as file:
+            return _follow_chain(path, iter(lambda: file.readline(MAX_LINE_BYTES), b""))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+
+
+def _follow_chain(path: Path, lines: Iterable[bytes]) -> Contents:
+    contents = Contents(path, [])
+    skipped: tuple[int, str] | None = None  # a whole line that is marked as torn, and its hash
     for number, raw in enumerate(lines, 1):
-        line = raw.removesuffix(b"\r")  # which version control or mail may have added
-        if line.endswith(_TORN):
+        contents.size += len(raw)
+        line = raw.removesuffix(b"\n").removesuffix(b"\r")  # which version control may have added
+        match = _LINE.fullmatch(line.removesuffix(_TORN))
+        if skipped and match and match[1].decode() == _link(skipped[1], match[2]):
+            raise Damaged(contents, skipped[0])  # No writer builds on a line that it found torn.
+        skipped = None
+        contents.torn = line.endswith(_TORN) or not raw.endswith(b"\n")
+        if contents.torn:
+            if match and raw.endswith(b"\n"):
+                skipped = (number, match[1].decode())
             continue
-        match = _LINE.fullmatch(line)
-        if not match or match[1].decode() != (link := _link(link, match[2])):
-            raise InputError(_DAMAGED, path, number)
         try:
-            entries.append((number, json.loads(match[2])))
+            if not match or match[1].decode() != (link := _link(contents.hash, match[2])):
+                raise Damaged(contents, number)
+            contents.entries.append((number, json.loads(match[2])))
         except (ValueError, RecursionError):
-            raise InputError(_DAMAGED, path, number) from None
-    return Contents(path, entries, link, bool(rest))
+            raise Damaged(contents, number) from None
+        contents.hash = link
+    if skipped:  # A writer marks a line only as it writes the next.
+        raise Damaged(contents, skipped[0])
+    return contents
 
 
 class Journal:
@@ -67,7 +98,7 @@ class Journal:
         if mode == "existing" and not path.is_file():
             read_journal(path)
         self.path = path
-        self._lock = FileLock(f"{path}.lock", timeout=patience_s)
+        self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=patience_s)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._lock.acquire()
@@ -84,7 +115,20 @@ class Journal:
         except InputError:
             self._lock.release()
             raise
-        self.hash, self._torn = self.contents.hash, self.contents.torn
+        self.hash, self._torn, self._size = (
+            self.contents.hash,
+            self.contents.torn,
+            self.contents.size,
+        )
+
+    def confirm(self) -> None:
+        """Prove that the path still leads to this file, and that nobody else wrote to it."""
+        try:
+            ours, named = os.fstat(self._file.fileno()), self.path.stat()
+        except OSError as error:
+            raise RigError(f"{self.path} cannot be written: {error.strerror}") from None
+        if not os.path.samestat(ours, named) or ours.st_size != self._size:
+            raise RigError(f"{self.path} was replaced or changed by another program while in use")
 
     def append(self, entry: dict[str, Any]) -> None:
         body = json.dumps(entry, separators=(",", ":")).encode()
@@ -92,9 +136,11 @@ class Journal:
         line = b'{"hash":"%s","entry":%s}\n' % (link.encode(), body)
         data = memoryview(_TORN + b"\n" + line if self._torn else line)
         with postponed():
+            self.confirm()
             try:
                 while data:
-                    data, self._torn = data[self._file.write(data) :], True
+                    written = self._file.write(data)
+                    data, self._torn, self._size = data[written:], True, self._size + written
                 self.hash, self._torn = link, False
                 os.fsync(self._file.fileno())
             except OSError as error:

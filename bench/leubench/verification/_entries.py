@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from leubench.base import __version__
+from leubench.base import InputError, __version__, bounded
 from leubench.evidence import Stored, now
 from leubench.rig import RigSpec
 from leubench.verification._steps import Outcome, Step
@@ -73,7 +73,9 @@ class End(Stored):
 
 def operator_name(given: str | None) -> str:
     try:
-        return given or getpass.getuser()
+        return bounded(given or getpass.getuser(), "the operator's name")
+    except ValueError as error:
+        raise InputError(str(error)) from None
     except (OSError, KeyError, ImportError):
         return "unknown"
 
