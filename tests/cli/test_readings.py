@@ -97,6 +97,15 @@ def test_a_crew_pastes_retries_skips_and_resumes(tmp_path):
     assert field("", "", SLOW[4], options=("--resume", "run")).returncode == 0
 
 
+def test_a_crew_gives_the_files_of_its_reader(tmp_path):
+    (tmp_path / "stop.tlg").write_bytes(bytes(parse(STOP[4])))
+    (tmp_path / "clear.c").write_text(f"t[] = {{{str(list(bytes(parse(CLEAR[4]))))[1:-1]}}};")
+    (tmp_path / "two.txt").write_text(f"{SLOW[4]}\n{SLOW[4]}")
+    result = field("", "", "@stop.tlg", "", "@clear.c", "", "@two.txt", SLOW[4], "", DARK[4])
+    assert "two.txt: holds 2 telegrams" in result.stderr
+    assert result.returncode == 0
+
+
 @pytest.mark.parametrize("ending", [["q"], []])
 def test_stopping_or_running_out_of_input_gives_no_verdict(ending):
     assert field("", "", STOP[4], *ending).returncode == 3

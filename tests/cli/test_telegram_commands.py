@@ -5,6 +5,7 @@ import pytest
 
 from support import VECTORS, leubench
 from telegram.examples import AUTHORITY, BROKEN, EXAMPLE_LAYOUT, SHAPINGS, built
+from workbench import command
 
 (A, SHAPED_A), (B, SHAPED_B) = SHAPINGS[:2]
 SIGNAL = built(AUTHORITY, "{packet: 44, Q_DIR: 1, NID_XUSER: 511, data: '00'}").hex
@@ -132,3 +133,15 @@ def test_bad_usage(arguments, message):
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr
     assert Path("in.txt").read_text() == f"{A}\n{B}"
+
+
+@pytest.mark.parametrize("name", ["raw.tlg", "c-array.txt"])
+def test_a_tools_file_serves_every_command(name):
+    file, user = VECTORS / "files" / name, (VECTORS / "files" / "raw.expected.txt").read_text()
+    assert command("telegram", "decode", "--json", file).json[0]["user_data"] == user.strip()
+    assert command("telegram", "shape", file).out.split()[1].startswith(user.strip())
+    assert command("telegram", "check", file).out == "valid: 1 of 1\n"
+    assert command("telegram", "diff", file, user.strip()).status == 0
+    assert "N_TOTAL" in command("telegram", "group", file).out
+    written = command("balise", "program", file, "--rig", "virtual", "--yes", "--json")
+    assert (written.status, user.strip() in written.out) == (0, True)

@@ -11,9 +11,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
-from leubench.base import MIB, InputError, decode_text, read_text, read_up_to, replacing
+from leubench.base import MIB, InputError, read_bytes, read_up_to, replacing
 from leubench.cli._output import BAD_INPUT, FAILED, PASSED, tell
-from leubench.telegram import Line, checked_lines
+from leubench.telegram import Line, as_text, checked_lines
 
 MAX_INPUT_BYTES = 256 * MIB
 
@@ -64,11 +64,11 @@ def open_source(given: str) -> Source:
         if len(data) > MAX_INPUT_BYTES:
             limit = MAX_INPUT_BYTES // MIB
             raise InputError(f"is larger than the limit of {limit} MiB", "standard input")
-        return Source("standard input", decode_text(data, "standard input"))
+        return Source("standard input", as_text(data, "standard input"))
     # No telegram is this short or holds a dot, so such a text was meant as a file name.
     named = len(given) < 30 or "." in given.partition("#")[0]
     if os.path.exists(given) or (given and named and ": " not in given):  # noqa: PTH110
-        return Source(given, read_text(Path(given), MAX_INPUT_BYTES))
+        return Source(given, as_text(read_bytes(Path(given), MAX_INPUT_BYTES), given))
     return Source("argument", given, is_literal=True)
 
 

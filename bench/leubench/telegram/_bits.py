@@ -97,6 +97,9 @@ def speller(spelling: str) -> Callable[[UserData | Shaped], str]:
 _Kind = type[UserData] | type[Shaped]
 _BY_BITS: dict[int, _Kind] = {830: UserData, 210: UserData, 1023: Shaped, 341: Shaped}
 _BY_BYTES = {(bits + 7) // 8: (kind, -bits % 8) for bits, kind in _BY_BITS.items()}
+BYTE_COUNTS = frozenset(_BY_BYTES)
+SIZES = "a telegram has 104 or 27, or shaped 128 or 43"
+_BYTE = re.compile(r"(?:0x|\\x|\$|&h)([0-9a-f]{1,2})u?|([0-9a-f]{2})h?", re.IGNORECASE)
 _HEX = re.compile(r"[0-9A-Fa-f]+")
 _HEX_PREFIX = re.compile(r"(?<!\S)0[xX]")
 _NOT_BASE64 = re.compile(r"[^A-Za-z0-9+/=]")
@@ -111,9 +114,22 @@ def plain_hex(text: str) -> UserData | Shaped | None:
         return None
 
 
+def hex_bytes(text: str) -> str | None:
+    """The digits of a list of single bytes, such as `0xA0, 0x5` or `A0:05`."""
+    items = re.split(r"[\s,;:-]+", text.replace("\\x", " \\x").strip().rstrip(",;"))
+    digits = []
+    for item in items:
+        if not (byte := _BYTE.fullmatch(item)):
+            return None
+        digits.append((byte[1] or byte[2]).zfill(2))
+    return "".join(digits)
+
+
 def read(text: str) -> UserData | Shaped:
     """Tell spelling and format by the length, which no two of them share."""
     if telegram := plain_hex(text):
+        return telegram
+    if telegram := plain_hex(hex_bytes(text) or ""):
         return telegram
     digits = "".join(_HEX_PREFIX.sub("", text).split())
     if not digits:

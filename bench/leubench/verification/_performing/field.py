@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from leubench.base import InputError, Operator, fold, read_text
+from leubench.base import InputError, Operator, fold, read_bytes
 from leubench.project import LampPattern, Leu, Project
 from leubench.rig import DeviceSpec, Reading, Rig, Settings
-from leubench.telegram import TelegramError
+from leubench.telegram import TelegramError, only_telegram_in
 from leubench.verification._entries import Devices
 from leubench.verification._performing.controls import Controls, Unable
 from leubench.verification._performing.readings import reading_of
@@ -162,5 +162,5 @@ class FieldControls(Controls):
 
 
 def _imported(name: str) -> str:
-    lines = read_text(Path(name.strip().strip('"'))).splitlines()
-    return " ".join(line.partition("#")[0] for line in lines)
+    path = Path(name.strip().strip('"'))
+    return only_telegram_in(read_bytes(path), path).hex

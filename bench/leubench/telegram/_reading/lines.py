@@ -1,41 +1,26 @@
 """Text with one telegram to a line, as balise_codec reads and writes it and people export it.
 
 A line holds user data, a shaped telegram, or one of each. Under a header, the other columns may
-hold anything; without one, only balise_codec's small numbers may follow.
+hold anything; without one, only balise_codec's small numbers may follow. What is no table may
+also hold listings, titles, and telegrams over several lines.
 """
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 from leubench.telegram._bits import Shaped, TelegramError, UserData, plain_hex, read
-from leubench.telegram._parse import breaks
-
-MISMATCH = "user-data"
-"""Stands among the broken conditions when a line's two halves do not say the same."""
+from leubench.telegram._reading.line import MISMATCH, TELEGRAM_LIKE, Line, holding
+from leubench.telegram._reading.listings import Listing
+from leubench.telegram._reading.loose_lines import mended
 
 _CHUNK = 8192
 _COLUMNS = {"deshaped", "unshaped", "shaped", "telegram", "userdata"}
 _SMALL_NUMBER = re.compile(r"-?[0-9]{1,5}(\.0)?")
-_TELEGRAM_LIKE = re.compile(r"[0-9A-Za-z+/]{30}|([0-9A-Fa-f]{2,8} ){6}")
-
-
-@dataclass(slots=True)
-class Line:
-    number: int
-    text: str
-    user: UserData | None = None
-    shaped: Shaped | None = None
-    unreadable: str | None = None
-    broken: list[str] = field(default_factory=list)
-
-    @property
-    def fault(self) -> str | None:
-        if self.broken == [MISMATCH]:
-            return "the shaped telegram does not hold the user data beside it"
-        return breaks(self.broken) if self.broken else self.unreadable
+_BYTE_LIST = re.compile(r"(?:[^{]*\{)?\s*(?:0[xX]\w\w?, *){4}")
+_HEADER_ROWS = 20
 
 
 def checked_lines(text: str, *, only_shaped: bool = False) -> Iterator[list[Line]]:
@@ -94,7 +79,7 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _header(text: str) -> _Header | None:
-    if len(text) > 2000 or _TELEGRAM_LIKE.search(text):
+    if len(text) > 2000 or TELEGRAM_LIKE.search(text):
         return None
     text = text.partition("#")[0]
     separator = max(";,\t", key=text.count)
@@ -105,13 +90,20 @@ def _header(text: str) -> _Header | None:
 
 def _lines(text: str) -> Iterator[Line]:
     rows = text.split("\n")
+    faults: dict[int, str] = {}
+    start = _header_row(rows)
+    if not (start is not None and _table(rows, start)) and any(c in text for c in " \t{[(/"):
+        listing = Listing(rows)
+        rows, faults = listing.rows, listing.faults
+        start = _header_row(rows[: min(faults, default=_HEADER_ROWS)])
+    return mended(_by_row(rows, start or 0, faults), titles=start is None)
+
+
+def _by_row(rows: Sequence[str], start: int, faults: Mapping[int, str]) -> Iterator[Line]:
     header = None
-    for number, row in islice(enumerate(rows, 1), _title_rows(rows), None):
+    for number, row in islice(enumerate(rows, 1), start, None):
         if not header and (alone := plain_hex(row)):  # as nearly every line of a large file is
-            if isinstance(alone, UserData):
-                yield Line(number, row, alone)
-            else:
-                yield Line(number, row, None, alone)
+            yield holding(number, row, alone)
             continue
         bare = row.strip(' \t;,"\xa0\ufeff')
         if not bare or bare[0] == "#":
@@ -121,20 +113,32 @@ def _lines(text: str) -> Iterator[Line]:
         else:
             cells = bare.partition("#")[0].replace(",", ";").replace("\t", ";").split(";")
         line = _line(number, row, cells)
-        if line.unreadable and (new := _header(row)):
-            header = new
+        if number in faults:
+            yield Line(number, row, unreadable=faults[number], final=True)
+        elif line.unreadable and _header(row):
+            header = _table(rows, number - 1)
         else:
+            line.final = bool(header)
             yield line
 
 
-def _title_rows(rows: Sequence[str]) -> int:
-    """How many rows stand above a header. None of them can be a damaged telegram."""
-    for index, row in enumerate(rows[:20]):
+def _header_row(rows: Sequence[str]) -> int | None:
+    """The index of a header near the top. No row above it can be a damaged telegram."""
+    for index, row in enumerate(rows[:_HEADER_ROWS]):
         if _header(row):
             return index
-        if _TELEGRAM_LIKE.search(row.partition("#")[0]):
+        if TELEGRAM_LIKE.search(row.partition("#")[0]):
             break
-    return 0
+    return None
+
+
+def _table(rows: Sequence[str], index: int) -> _Header | None:
+    """The header in that row, unless it is a mere title such as "Signal A, telegram"."""
+    header = _header(rows[index])
+    if header is None or header.width == 1:
+        return None
+    cells = next((row for row in islice(rows, index + 1, None) if header.separator in row), None)
+    return header if cells and not _BYTE_LIST.match(cells) else None
 
 
 def _line(number: int, text: str, cells: list[str]) -> Line:

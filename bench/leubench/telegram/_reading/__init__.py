@@ -1,0 +1,1 @@
+"""Telegram files as tools and people write them."""
