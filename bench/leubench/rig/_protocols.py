@@ -62,6 +62,9 @@ class Reading:
     measurements: tuple[Measurement, ...] = ()
     plots: Callable[[], Any] | None = None
     """Makes the data for drawing the waveform, where there is one."""
+    taken: tuple[float, float] | None = None
+    """The earliest and the latest time, by `leubench.base.clock`, between which the samples were
+    taken. Without it, that was at any time during `read`."""
 
 
 @runtime_checkable

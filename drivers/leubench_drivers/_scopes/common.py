@@ -48,6 +48,7 @@ class Scope(ABC):
         self._fingerprint: int | None = None
         self._noise_free = False
         self._has_moved = False
+        self._taken: tuple[float, float] | None = None
 
     @abstractmethod
     def _capture(self) -> Waveform:
@@ -75,6 +76,7 @@ class Scope(ABC):
             coverage=found.coverage,
             measurements=tuple(found.measurements),
             plots=found.plots,
+            taken=self._taken,
         )
 
     def _fresh_capture(self) -> Waveform:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leubench.base import RigError
+from leubench.base import RigError, clock
 from leubench.waveform import Waveform
 from leubench_drivers._scopes.common import CaptureMs, Scope, ScopeSettings
 
@@ -37,8 +37,10 @@ class KeysightScope(Scope):
     def _capture(self) -> Waveform:
         source = f"CHAN{self._settings.channel}"
         self._set_up(source)
+        armed = clock()
         self._scope.write(f":DIG {source}")
         self._scope.wait()
+        self._taken = armed, clock()
         self._scope.write(f":WAV:SOUR {source}", ":WAV:FORM BYTE", ":WAV:UNS ON")
         self._scope.check(f"capturing channel {self._settings.channel}")
         per_ms = _POINTS_PER_MS[self._settings.interface]

@@ -38,9 +38,11 @@ class RigolScope(Scope):
         self._scope.write(":CLE", ":TRIG:SWE AUTO", ":RUN")
         self._await(_RUNNING, "start a new acquisition")
         points = self._set_up(source)
+        armed = clock()
         self._scope.write(":SING")
         self._scope.check("starting a single acquisition")
         self._await(["STOP"], "finish its acquisition", force=True)
+        self._taken = armed, clock()
         return self._fetch(source, points)
 
     def _await(self, wanted: Container[str], doing: str, *, force: bool = False) -> None:
