@@ -42,7 +42,7 @@ def test_each_make_has_its_own_meaning_of_the_offset(make, scope):
     device, stub, rig = scope(make)
     rig.site.cables["A", "1"].dead = True
     stub.on(":CHANnel#:OFFSet", lambda n, _: setattr(stub._channel(n), "offset_v", 5.6))
-    assert device._capture().volts.mean() == pytest.approx(0, abs=0.1)
+    assert device._capture().waveform.volts.mean() == pytest.approx(0, abs=0.1)
 
 
 @pytest.mark.parametrize("make", MAKES)
@@ -185,7 +185,7 @@ def test_a_rigol_that_refuses_a_chunk_does_not_get_one_counted_twice(scope):
 def test_a_rigol_with_two_channels_shown_gets_a_depth_that_it_has(scope):
     device, stub, _ = scope("rigol")
     stub.execute(":CHAN3:DISP OFF;:CHAN4:DISP OFF")
-    assert len(device._capture().volts) == 600_000
+    assert len(device._capture().codes) == 600_000
 
 
 def test_a_depth_that_the_rigol_lacks_is_explained(scope):

@@ -1,11 +1,12 @@
 """From samples to telegrams and measurements."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from leubench.evidence import Measurement
+from leubench.telegram import Reception
 from leubench.waveform._air_gap import fsk as _fsk
 from leubench.waveform._air_gap import window as _air_gap
 from leubench.waveform._continuity import Continuity
@@ -21,11 +22,13 @@ from leubench.waveform._limits import (
     CENTRE_16,
     CENTRE_HZ,
     LIMITS,
+    Limit,
     Reading,
     TestLoad,
     judge,
     too_coarse,
 )
+from leubench.waveform._other_interface import other_interface
 from leubench.waveform._plots.data import Outline, Plot
 from leubench.waveform._processing.clock import Bits
 from leubench.waveform._samples import (
@@ -37,7 +40,7 @@ from leubench.waveform._samples import (
     Window,
     windows,
 )
-from leubench.waveform._timeline import CapturedTelegram, Timeline, find_receptions
+from leubench.waveform._timeline import CapturedTelegram, Timeline
 
 # A receiver needs 1100 bits of a long telegram. They may come 2.5 % slow, and the ends are lost.
 _SHORTEST_S = 2.05e-3
@@ -56,6 +59,9 @@ class Analysis:
     coverage: float
     """The share of the capture, 0 to 1, that the telegrams and allowed separating runs explain."""
     duration_s: float
+    clipped: bool
+    misplaced: bool
+    """The capture holds the other interface's signal, as `unusable` explains."""
     _plots: list[Plot] = field(repr=False)
 
     def plots(self) -> list[Plot]:
@@ -66,8 +72,8 @@ class Analysis:
 def analyse(waveform: Waveform, interface: Interface, *, test_load: TestLoad = None) -> Analysis:
     """Find the telegrams and measure the signal.
 
-    `test_load` is the resistance in ohms across Interface C. Limits that hold for another load are
-    not judged, and without a load none is. In the air gap any declared load has all limits judged.
+    `test_load` is the resistance in ohms across Interface C. A limit that holds for another load
+    never passes. One that needs no load, as in the air gap, is always judged.
     """
     volts = np.asarray(waveform.volts)
     blocks = (volts[at : at + BLOCK].astype(np.float32) for at in range(0, len(volts), BLOCK))
@@ -84,46 +90,63 @@ def analyse_capture(
     findings, timeline, outline = Findings(), Timeline(), Outline()
     continuity = Continuity()
     unfit = _unfit(capture, interface)
-    duration_s, signal = 0.0, False
+    duration_s, signal, misplaced = 0.0, False, ""
     for window in windows(capture):
         duration_s = window.start_s + window.duration_s
         if not (np.abs(window.samples) < LARGEST_SAMPLE).all():
             trouble = "the capture holds samples that are not numbers, or out of range"
             findings.trouble = trouble
-            findings.add(Reading.missing(x, trouble, spoilt=True) for x in LIMITS[interface])
+            findings.add(Reading.missing(x, trouble) for x in LIMITS[interface])
             continue
         outline.add(window.samples.real, round(window.start_s * window.rate))
         if unfit or window.duration_s * BIT_RATE < _FEWEST_BITS:
             continue
-        bits = _examine(window, capture, interface, findings, unit)
-        receptions = list(find_receptions(bits))
+        if misplaced := misplaced or other_interface(window, interface):
+            continue
+        bits, receptions = _examine(window, capture, interface, findings, unit)
         timeline.add(bits, receptions, window.start_s)
         continuity.add(bits, receptions, window.start_s)
         signal = signal or any(bits.stretches())
         if is_saturated(window.samples.real, window.rate, interface):
-            findings.trouble = CLIPPED
+            findings.trouble, findings.clipped = CLIPPED, True
 
+    plots = [*outline.plots(duration_s, unit), *findings.plots.values()]
+    if misplaced:
+        missing = [judge([Reading.missing(x, misplaced)], test_load) for x in LIMITS[interface]]
+        return Analysis([], missing, False, misplaced, 0.0, duration_s, False, True, plots)
     telegrams = timeline.telegrams()
+    own = {each.user_data for each in telegrams}
+    telegrams += [each for each in findings.overheard.values() if each.user_data not in own]
     unusable = None if telegrams else unfit or _too_short(duration_s) or findings.trouble or None
     if signal:
         findings.add(timeline.separations())
         findings.add(continuity.readings(findings.trouble))
-    absent = unusable or "there is no data signal"
-    readings = [findings.worst.get(x) or Reading.missing(x, absent) for x in LIMITS[interface]]
+    measurements = []
+    for limit in LIMITS[interface]:
+        readings = findings.worst(limit) or [_unmeasured(limit, signal, unusable)]
+        measurements.append(judge((_scaled(x, capture, findings) for x in readings), test_load))
     return Analysis(
         telegrams,
-        [judge(_scaled(reading, capture), test_load) for reading in readings],
-        signal or bool(telegrams),
+        measurements,
+        signal,
         unusable,
         timeline.coverage(duration_s),
         duration_s,
-        [*outline.plots(duration_s, unit), *findings.plots.values()],
+        findings.clipped,
+        False,
+        plots,
     )
+
+
+def _unmeasured(limit: Limit, signal: bool, unusable: str | None) -> Reading:
+    if signal or unusable:
+        return Reading.missing(limit, unusable or "the signal is too poor to be measured")
+    return Reading.missing(limit, "there is no data signal", "nothing of the kind")
 
 
 def _examine(
     window: Window, capture: Capture, interface: Interface, findings: Findings, unit: str
-) -> Bits:
+) -> tuple[Bits, list[Reception]]:
     if interface == "c":
         return _interface_c.examine(window, findings, unit)
     tuned_hz = _tuning(capture)
@@ -164,11 +187,25 @@ def _too_short(duration_s: float) -> str:
     )
 
 
-def _scaled(reading: Reading, capture: Capture) -> Reading:
+def _scaled(reading: Reading, capture: Capture, findings: Findings) -> Reading:
     """Withdraw a value that rests on a scale which the capture does not give."""
+    if reading.value is None:
+        return reading
     if reading.limit in (C1_LEVEL, C6_LEVEL) and not capture.in_volts:
-        return Reading.missing(reading.limit, "the file has no voltage scale: give --full-scale")
+        reason = "the file has no voltage scale: give --full-scale"
+        return _beside_c6(reading, findings) or Reading.missing(reading.limit, reason, "rig")
     if reading.limit in (CENTRE, CENTRE_16) and _tuning(capture) is None:
         reason = "the file does not say which frequency the receiver was tuned to"
-        return replace(reading, value=None, reason=reason)
+        return Reading.missing(reading.limit, reason, "rig")
     return reading
+
+
+def _beside_c6(reading: Reading, findings: Findings) -> Reading | None:
+    """A C1 level that is too low at any scale which leaves C6 within its limit."""
+    c6 = min((x.least for x in findings.worst(C6_LEVEL) if x.value is not None), default=0.0)
+    if reading.limit is not C1_LEVEL or reading.value is None or c6 <= 0 or not C6_LEVEL.high:
+        return None
+    scale = C6_LEVEL.high / c6
+    reason = "the file has no voltage scale, but C1 has no more than this unless C6 is too high"
+    most = Reading(C1_LEVEL, reading.value * scale, 0, reading.most * scale, reason)
+    return most if most.verdict == "fail" else None

@@ -1,11 +1,13 @@
 """What a capture holds besides telegrams: a signal that stops, sticks or carries other bits."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from leubench.telegram import Reception
+from leubench.waveform._bit_errors import BitErrors
 from leubench.waveform._limits import (
     BIT_RATE,
     C1_DROPOUT,
@@ -13,6 +15,7 @@ from leubench.waveform._limits import (
     MOST_SEPARATING,
     SEPARATION,
     STRAY,
+    WRONG_BITS,
     Limit,
     Reading,
 )
@@ -29,6 +32,8 @@ _BLUR = 64  # how uncertain the ends of a signal are
 _SWITCH = 2 * FRAGMENT_BITS + MOST_SEPARATING + _BLUR
 _SHORTEST_DROPOUT = 16
 
+_FADED = 0.15
+
 _BIT_ERRORS = "some bits are no part of a valid telegram, but noise or the probe may be to blame"
 
 
@@ -43,6 +48,7 @@ class Continuity:
         self._garbled: list[tuple[Span, float]] = []
         self._gone: list[Span] = []
         self._lost: list[Span] = []
+        self._errors = BitErrors()
         self._strength = 0.0
         """With `_envelope`, that of the strongest telegram so far."""
         self._envelope = 0.0
@@ -51,13 +57,18 @@ class Continuity:
         """Take in a window that starts at `start_s`."""
         times = (start_s + bits.edges) * BIT_RATE
         stray = np.ones(len(bits.values), np.bool_)
-        for start, end in true_runs(~bits.present, _BLUR):
+        for each in receptions:
+            self._telegrams += _spans(times, [(each.start, each.end)])
+            self._strength = max(self._strength, float(bits.strength[each.start : each.end].mean()))
+        absent = ~bits.present
+        if bits.envelope is None and receptions:  # A balise fades as the antenna passes.
+            absent |= smooth(bits.strength, _BLUR) < _FADED * self._strength
+        for start, end in true_runs(absent, _BLUR):
             stray[start:end] = False
         self._signal += _spans(times, true_runs(stray))
         for each in receptions:
             stray[each.start : each.end] = False
-            self._telegrams += _spans(times, [(each.start, each.end)])
-            self._strength = max(self._strength, float(bits.strength[each.start : each.end].mean()))
+        self._errors.add(bits, receptions, start_s)
         if stray.any():
             self._add_stray(bits, stray, times)
         if bits.envelope is not None:
@@ -101,11 +112,13 @@ class Continuity:
     def readings(self, trouble: str) -> Iterator[Reading]:
         """`trouble` is what about the capture may have hidden a telegram."""
         if not self._telegrams:
-            yield from (Reading.missing(x, "there is no telegram") for x in (STRAY, C1_DROPOUT))
+            for limit in (STRAY, C1_DROPOUT, WRONG_BITS):
+                yield Reading.missing(limit, "there is no telegram")
             return
-        for reading in (*self._stuck_bits(), *self._stray_bits(), *self._dropouts()):
+        found = self._stuck_bits(), self._stray_bits(), self._dropouts(), self._errors.readings()
+        for reading in chain(*found):
             excused = trouble and reading.verdict == "fail"
-            yield Reading.missing(reading.limit, trouble, spoilt=True) if excused else reading
+            yield Reading.missing(reading.limit, trouble) if excused else reading
 
     def _own(self, found: list[tuple[Span, float]]) -> list[Span]:
         """Without what is so much weaker than the telegrams that it may be interference."""
@@ -126,10 +139,10 @@ class Continuity:
             # What a switch leaves of a telegram has a separating run between it and the others.
             adjoins = start in ends or end in ends
             if end - start > (_BLUR if adjoins else FRAGMENT_BITS + _BLUR):
-                yield Reading.missing(STRAY, _BIT_ERRORS, spoilt=True)
+                yield Reading.missing(STRAY, _BIT_ERRORS)
         if any(end - start > _SWITCH for start, end in stretches):
             reason = "there is no valid telegram for longer than one switch explains"
-            yield Reading.missing(STRAY, reason, spoilt=True)
+            yield Reading.missing(STRAY, reason)
 
     def _dropouts(self) -> Iterator[Reading]:
         yield Reading.within(C1_DROPOUT, 0, 0)
@@ -140,10 +153,10 @@ class Continuity:
                 yield _fault(C1_DROPOUT, (start, end), "C1 is gone, or below half of its level,")
             elif start > onset + _BLUR:
                 reason = "C1 pauses before the first telegram, as it may while an LEU starts"
-                yield Reading.missing(C1_DROPOUT, reason, spoilt=True)
+                yield Reading.missing(C1_DROPOUT, reason)
         if any(x > first and y - x >= _BLUR for x, y in without(self._lost, self._telegrams)):
             reason = "C1 is lost in noise for a time, and the probe may be to blame"
-            yield Reading.missing(C1_DROPOUT, reason, spoilt=True)
+            yield Reading.missing(C1_DROPOUT, reason)
 
 
 def _spans(times: Floats, runs: Iterable[tuple[int, int]]) -> list[Span]:

@@ -2,23 +2,33 @@
 
 from collections.abc import Iterable
 
+from leubench.telegram import UserData
 from leubench.waveform._limits import Limit, Reading
 from leubench.waveform._plots.data import Plot
+from leubench.waveform._timeline import CapturedTelegram
 
 
 class Findings:
     def __init__(self) -> None:
-        self.worst: dict[Limit, Reading] = {}
+        self._worst: dict[Limit, dict[bool, Reading]] = {}
         self.plots: dict[str, Plot] = {}
         self.trouble = ""
         """What about the capture may have hidden a telegram."""
+        self.clipped = False
+        self.overheard: dict[UserData, CapturedTelegram] = {}
         self._interest: dict[str, float] = {}
 
     def add(self, readings: Iterable[Reading]) -> None:
         for reading in readings:
-            known = self.worst.get(reading.limit)
-            if known is None or reading.severity > known.severity:
-                self.worst[reading.limit] = reading
+            # One on either side, since another load moves a limit on one side only.
+            high, value = reading.limit.high, reading.value
+            side = value is not None and high is not None and value > high
+            kept = self._worst.setdefault(reading.limit, {})
+            if side not in kept or reading.severity > kept[side].severity:
+                kept[side] = reading
+
+    def worst(self, limit: Limit) -> list[Reading]:
+        return list(self._worst.get(limit, {}).values())
 
     def wants(self, name: str, interest: float = 0.0) -> bool:
         """Whether a plot would say more than the one of that name that is kept."""

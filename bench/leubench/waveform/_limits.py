@@ -1,14 +1,15 @@
 """The limits of SUBSET-036 issue 4.0.0, and judging a reading against them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from leubench.evidence import Grade, Measurement
 from leubench.waveform._samples import Interface
 
 TestLoad = float | Literal["standard"] | None
-"""Ohms; "standard" takes each limit's own load as given; with None nothing is judged."""
+"""Ohms; "standard" takes each limit's own load as given; None judges what needs no load."""
 
 BIT_RATE = 564_480.0
 CENTRE_HZ = 4_234_000.0
@@ -60,14 +61,23 @@ DEVIATION_16 = Limit("deviation_16_bits", "Hz", DEVIATION.low, DEVIATION.high, D
 AIR_RATE = Limit("air_rate", "bit/s", *_around(BIT_RATE, BIT_RATE * 0.025), "5.2.2.2.3")
 SEPARATION = Limit("separating_bits", "bit", FEWEST_SEPARATING, MOST_SEPARATING, "4.3.3")
 STRAY = Limit("stray_bits", "bit", None, FRAGMENT_BITS, "4.3.3")
+WRONG_BITS = Limit("wrong_bits", "bit", None, 0, "4.3.3")
 C1_DROPOUT = Limit("c1_dropout", "bit", None, 0, C1_LEVEL.clause)
 
 C1_SHAPE = (C1_RISE, C1_FALL, C1_JITTER, C1_EYE)
 C6 = (C6_LEVEL, C6_FREQUENCY, C6_HARMONIC)
 LIMITS: dict[Interface, tuple[Limit, ...]] = {
-    "c": (C1_LEVEL, C1_RATE, *C1_SHAPE, C1_DROPOUT, *C6, SEPARATION, STRAY),
-    "air": (CENTRE, CENTRE_16, DEVIATION, DEVIATION_16, AIR_RATE, SEPARATION, STRAY),
+    "c": (C1_LEVEL, C1_RATE, *C1_SHAPE, C1_DROPOUT, *C6, SEPARATION, STRAY, WRONG_BITS),
+    "air": (CENTRE, CENTRE_16, DEVIATION, DEVIATION_16, AIR_RATE, SEPARATION, STRAY, WRONG_BITS),
 }
+
+USUAL_LOAD = 120.0
+# A return loss of 4 dB (5.3.3.2.2.2) lets C6 fall to 0.746 of its level when the load goes from 170
+# to 120 ohms. No passive source gives more into the smaller load.
+_C6_INTO_USUAL_LOAD = replace(C6_LEVEL, low=14.9)
+
+Obstacle = Literal["signal", "rig", "too little", "nothing of the kind"]
+"""Why a value is missing or in doubt. Other parts of a capture can make up for the last two."""
 
 
 @dataclass(frozen=True)
@@ -79,16 +89,25 @@ class Reading:
     least: float = -math.inf
     most: float = math.inf
     reason: str = ""
-    spoilt: bool = False
-    """The signal was there but could not be measured, so good parts cannot make up for it."""
+    obstacle: Obstacle = "rig"
 
     @classmethod
     def within(cls, limit: Limit, value: float, doubt: float) -> "Reading":
         return cls(limit, value, value - doubt, value + doubt)
 
     @classmethod
-    def missing(cls, limit: Limit, reason: str, *, spoilt: bool = False) -> "Reading":
-        return cls(limit, None, reason=reason, spoilt=spoilt)
+    def missing(cls, limit: Limit, reason: str, obstacle: Obstacle = "signal") -> "Reading":
+        """The signal is to blame unless something else is known to be."""
+        return cls(limit, None, reason=reason, obstacle=obstacle)
+
+    def less_noise(self, certain: float) -> "Reading":
+        """Noise pushes an extreme outwards. Where that leaves it undecided, estimate the true one.
+
+        `certain` allows for the most noise, of which about two thirds are to be expected.
+        """
+        if self.value is None or self.verdict != "not measurable":
+            return self
+        return replace(self, value=certain + (self.value - certain) / 3)
 
     @property
     def verdict(self) -> Grade:
@@ -105,35 +124,57 @@ class Reading:
     def severity(self) -> tuple[int, float]:
         """Of all the readings of a quantity, the one that sorts last is reported."""
         if self.value is None:
-            return (3 if self.spoilt else 0), 0.0
-        rank = {"pass": 1, "not measurable": 2, "fail": 4}[self.verdict]
-        return rank, -self.limit.margin(self.value)
+            return {"signal": 4, "rig": 3}.get(self.obstacle, 0), 0.0
+        margin = self.limit.margin(self.value)
+        undecided = 4 if margin < 0 or self.obstacle == "signal" else 2
+        return {"pass": 1, "not measurable": undecided, "fail": 5}[self.verdict], -margin
 
 
-def judge(reading: Reading, test_load: TestLoad) -> Measurement:
+def judge(readings: Iterable[Reading], test_load: TestLoad) -> Measurement:
+    """The worst of the readings of one quantity."""
+    readings = list(readings)
+    reading = _worst(readings)
     limit, verdict, reason = reading.limit, reading.verdict, reading.reason
-    value = None if reading.value is None else round(float(reading.value), limit.decimals)
-    if value is not None:
-        if verdict == "not measurable" and not reason:
-            reason = (
-                "too near the limit for this capture's noise and resolution: the value lies "
-                f"between {reading.least:.{limit.decimals}f} and {reading.most:.{limit.decimals}f}"
-            )
-        if excuse := _wrong_load(limit, test_load):
-            verdict, reason = "not judged", "; ".join(filter(None, [excuse, reading.reason]))
-    clause = f"SUBSET-036 {limit.clause}"
+    if excuse := _wrong_load(limit, test_load):
+        verdict, reason = "not judged", "; ".join(filter(None, [excuse, reading.reason]))
+        if limit is C6_LEVEL and _is(test_load, USUAL_LOAD):
+            worst = _worst(replace(each, limit=_C6_INTO_USUAL_LOAD) for each in readings)
+            if worst.verdict == "fail":
+                excuse = "no permitted source that gives this into 120 ohms meets the limit"
+                reading, verdict = worst, "fail"
+                reason = "; ".join(filter(None, [excuse, worst.reason]))
+    elif verdict == "not measurable" and not reason:
+        reason = (
+            "too near the limit for this capture's noise and resolution: the value lies "
+            f"between {reading.least:.{limit.decimals}f} and {reading.most:.{limit.decimals}f}"
+        )
     return Measurement(
-        limit.name, value, limit.unit, limit.low, limit.high, clause, verdict, reason
+        limit.name,
+        None if reading.value is None else round(float(reading.value), limit.decimals),
+        limit.unit,
+        limit.low,
+        limit.high,
+        f"SUBSET-036 {limit.clause}",
+        verdict,
+        reason,
+        spoilt=verdict == "not measurable" and reading.obstacle == "signal",
+        applies=reading.obstacle != "nothing of the kind",
     )
 
 
+def _worst(readings: Iterable[Reading]) -> Reading:
+    return max(readings, key=lambda reading: reading.severity)
+
+
+def _is(test_load: TestLoad, ohms: float) -> bool:
+    return isinstance(test_load, float | int) and math.isclose(test_load, ohms, rel_tol=0.01)
+
+
 def _wrong_load(limit: Limit, test_load: TestLoad) -> str:
+    if limit.load is None or test_load == "standard" or _is(test_load, limit.load):
+        return ""
     if test_load is None:
         return "no test load is declared"
-    if test_load == "standard" or limit.load is None:
-        return ""
-    if math.isclose(test_load, limit.load, rel_tol=0.01):
-        return ""
     return f"the limit holds for {limit.load:g} ohms, and the load is {test_load:g} ohms"
 
 

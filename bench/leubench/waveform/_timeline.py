@@ -31,6 +31,8 @@ class CapturedTelegram:
     end_s: float
     separating_bits: int | None = None
     """The equal bits between the previous telegram and this one, where they are visible."""
+    overheard: bool = False
+    """It is a second balise's, heard beneath another telegram."""
 
     def repeats(self, other: "CapturedTelegram") -> bool:
         return self.user_data == other.user_data and self.inverted == other.inverted
@@ -97,17 +99,28 @@ class Timeline:
         return round(min(1.0, covered / duration_s), 6) if covered else 0.0
 
     def separations(self) -> Iterator[Reading]:
-        yield Reading.missing(SEPARATION, "the capture holds no change of telegram")
+        yield Reading.missing(
+            SEPARATION, "the capture holds no change of telegram", "nothing of the kind"
+        )
         runs = [telegram.separating_bits for telegram in self.telegrams()[1:]]
         for run in (*runs, *self._repeat_runs):
             if run is None:
                 reason = "the signal is lost, or holds other bits, between two telegrams"
-                yield Reading.missing(SEPARATION, reason, spoilt=True)
+                yield Reading.missing(SEPARATION, reason)
             else:
                 yield Reading.within(SEPARATION, run, 0)
 
 
-def find_receptions(bits: Bits) -> Iterator[Reception]:
+def received(bits: Bits) -> tuple[Bits, list[Reception]]:
+    """The telegrams, and the bits with what they prove: however poor, a telegram is a signal."""
+    receptions = list(_receptions(bits))
+    present = bits.present.copy()
+    for each in receptions:
+        present[each.start : each.end] = True
+    return replace(bits, present=present), receptions
+
+
+def _receptions(bits: Bits) -> Iterator[Reception]:
     pauses = [(start + end) // 2 for start, end in true_runs(~bits.present, _PAUSE)]
     for start, end in zip([0, *pauses], [*pauses, len(bits.values)], strict=True):
         if bits.present[start:end].any():

@@ -3,8 +3,9 @@
 import numpy as np
 
 from leubench.base import RigError, clock
-from leubench.waveform import Waveform
 from leubench_drivers._scopes.common import CaptureMs, Scope, ScopeSettings
+from leubench_drivers._scopes.ranging import Shot
+from leubench_drivers._scopes.set_up import DIVISIONS
 
 _BYTE, _NORMAL = 0, 0
 _POINTS_PER_MS = {"c": 25_000, "air": 125_000}
@@ -15,32 +16,28 @@ class KeysightScope(Scope):
     class Settings(ScopeSettings):
         capture_ms: CaptureMs = 4.0
 
-    def _set_up(self, source: str) -> None:
-        """Before every capture, since channels share the time base and knobs get turned."""
-        settings = self._settings
-        if settings.probe:
-            self._scope.write(f":{source}:PROB {settings.probe:g}")
-        self._scope.write(
-            f":{source}:DISP ON",
-            f":{source}:COUP DC",
-            f":{source}:RANG {settings.full_range_v:g}",
-            f":{source}:OFFS 0",
-            ":TIM:MODE MAIN",
-            ":ACQ:MODE RTIM",  # Segmented or equivalent-time samples would not be one stream.
-            f":TIM:RANG {settings.capture_ms / 1000:g}",
-            ":ACQ:TYPE NORM",
-            ":TRIG:SWE AUTO",  # A silent output must give a flat line, not an endless wait.
-        )
-        # Models differ in their ranges and clamp what they cannot do. The capture itself will tell.
+    def _prepare(self, range_v: float) -> None:
+        set_up, source = self._set_up, self._source
+        set_up.wish(f":{source}:DISP", "ON")
+        set_up.require(f":{source}:COUP", "DC")
+        set_up.require(":TIM:MODE", "MAIN")
+        set_up.require(":ACQ:MODE", "RTIM")  # Segmented or equivalent-time samples are no stream.
+        set_up.vertical("RANG", range_v, DIVISIONS)
+        set_up.wish(f":{source}:OFFS", "0")
+        set_up.wish(":TIM:RANG", f"{self._settings.capture_ms / 1000:g}")
+        set_up.wish(":ACQ:TYPE", "NORM")
+        # The preamble would not show that these have changed. A silent output must give a flat
+        # line, not an endless wait.
+        self._scope.write(f":{source}:DISP ON", f":{source}:COUP DC", ":TRIG:SWE AUTO")
         self._scope.errors()
 
-    def _capture(self) -> Waveform:
-        source = f"CHAN{self._settings.channel}"
-        self._set_up(source)
+    def _acquire(self, range_v: float) -> Shot:
+        source = self._source
+        self._prepare(range_v)
         armed = clock()
         self._scope.write(f":DIG {source}")
         self._scope.wait()
-        self._taken = armed, clock()
+        taken = armed, clock()
         self._scope.write(f":WAV:SOUR {source}", ":WAV:FORM BYTE", ":WAV:UNS ON")
         self._scope.check(f"capturing channel {self._settings.channel}")
         per_ms = _POINTS_PER_MS[self._settings.interface]
@@ -58,4 +55,4 @@ class KeysightScope(Scope):
         self._scope.check("sending the waveform")
         if not codes.any():  # Code 0 marks a point that was not acquired.
             raise RigError("the scope acquired no points")
-        return Waveform((codes.astype(np.float32) - y_reference) * y_step + y_origin, 1 / x_step)
+        return Shot(codes, y_reference - y_origin / y_step, y_step, x_step, taken)

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from leubench.base import RigError, clock
-from leubench.waveform import Waveform
 from leubench_drivers._scopes.common import Scope, ScopeSettings
+from leubench_drivers._scopes.ranging import Shot
 
 _BYTE, _RAW = 0, 2
 _RUNNING = ("RUN", "WAIT", "AUTO", "TD")
@@ -26,24 +26,23 @@ class RigolSettings(ScopeSettings):
 class RigolScope(Scope):
     Settings = RigolSettings
     _settings: RigolSettings
+    _points = 0
 
-    def _capture(self) -> Waveform:
+    def _acquire(self, range_v: float) -> Shot:
         """A Rigol has no command that returns when it has acquired, and old samples stay in it.
 
         So it must be seen stopped, then running, then stopped by its own single shot.
         """
-        source = f"CHAN{self._settings.channel}"
         self._scope.write(":STOP")
         self._await(["STOP"], "stop")
         self._scope.write(":CLE", ":TRIG:SWE AUTO", ":RUN")
         self._await(_RUNNING, "start a new acquisition")
-        points = self._set_up(source)
+        points = self._prepare(range_v)
         armed = clock()
         self._scope.write(":SING")
         self._scope.check("starting a single acquisition")
         self._await(["STOP"], "finish its acquisition", force=True)
-        self._taken = armed, clock()
-        return self._fetch(source, points)
+        return self._fetch(points, (armed, clock()))
 
     def _await(self, wanted: Container[str], doing: str, *, force: bool = False) -> None:
         deadline = clock() + self._settings.timeout_s
@@ -56,33 +55,42 @@ class RigolScope(Scope):
                 self._scope.write(":TFOR")
             time.sleep(_POLL_S)
 
-    def _set_up(self, source: str) -> int:
+    def _prepare(self, range_v: float) -> int:
         """Gives the memory depth, which a DS1000Z takes only while it runs."""
-        settings = self._settings
+        settings, set_up, source = self._settings, self._set_up, self._source
         division = next(s for s in _SECONDS_PER_DIVISION if s * 10_001 >= settings.capture_ms)
-        if settings.probe:
-            self._scope.write(f":{source}:PROB {settings.probe:g}")
-        self._scope.write(
-            f":{source}:DISP ON",
-            f":{source}:COUP DC",
-            f":{source}:VERN ON",
-            f":{source}:SCAL {settings.full_range_v / 8:g}",
-            f":{source}:OFFS 0",
-            ":TIM:MODE MAIN",
-            f":TIM:MAIN:SCAL {division:g}",
-            ":ACQ:TYPE NORM",
-        )
+        set_up.wish(f":{source}:DISP", "ON")
+        set_up.require(f":{source}:COUP", "DC")
+        set_up.require(":TIM:MODE", "MAIN")
+        set_up.wish(f":{source}:VERN", "ON")
+        set_up.vertical("SCAL", range_v, 1)
+        set_up.wish(f":{source}:OFFS", "0")
+        set_up.wish(":TIM:MAIN:SCAL", f"{division:g}")
+        set_up.wish(":ACQ:TYPE", "NORM")
+        # The preamble would not show that these have changed.
+        self._scope.write(f":{source}:DISP ON", f":{source}:COUP DC")
+        self._scope.errors()
+        # Showing another channel changes the depth, so it is asked for each time.
+        if self._points and self._has_depth(self._points):
+            return self._points
         for points in [settings.points] if settings.points else _DEPTHS:
             self._scope.write(f":ACQ:MDEP {points}")
             self._scope.errors()
-            depth = self._scope.query(":ACQ:MDEP?")
-            if depth.lstrip("+")[:1].isdigit() and self._scope.numbers(":ACQ:MDEP?", 1) == [points]:
+            if self._has_depth(points):
+                self._points = points
                 return points
         raise RigError(
             f"the scope takes no memory depth of {points}; set `points` to one of its own"
         )
 
-    def _fetch(self, source: str, points: int) -> Waveform:
+    def _has_depth(self, points: int) -> bool:
+        try:
+            return float(self._scope.query(":ACQ:MDEP?")) == points
+        except ValueError:  # AUTO
+            return False
+
+    def _fetch(self, points: int, taken: tuple[float, float]) -> Shot:
+        source = self._source
         self._scope.errors()  # A forced trigger may have come after the real one.
         self._scope.write(f":WAV:SOUR {source}", ":WAV:MODE RAW", ":WAV:FORM BYTE", ":WAV:STAR 1")
         self._scope.check(f"capturing channel {self._settings.channel}")
@@ -98,5 +106,4 @@ class RigolScope(Scope):
             self._scope.write(f":WAV:STOP {len(data) + count}", f":WAV:STAR {len(data) + 1}")
             data += self._scope.block(":WAV:DATA?", count)
             self._scope.check("sending the waveform")
-        codes = np.frombuffer(data, np.uint8).astype(np.float32)
-        return Waveform((codes - y_origin - y_reference) * y_step, 1 / x_step)
+        return Shot(np.frombuffer(data, np.uint8), y_origin + y_reference, y_step, x_step, taken)

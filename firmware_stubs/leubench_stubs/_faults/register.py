@@ -1,6 +1,7 @@
 """The register of faults that a virtual rig can be given."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -43,6 +44,14 @@ class Target:
         if table is None:
             raise Inapplicable("an LEU with a table")
         return table
+
+    def number(self, usual: float, least: float, most: float) -> float:
+        """The number that the user gave, or else the usual one."""
+        with suppress(ValueError):
+            (text,) = self.arguments or [str(usual)]
+            if least <= float(text) <= most:
+                return float(text)
+        raise Inapplicable(f"one number from {least:g} to {most:g}")
 
     def inputs(self, count: int) -> list[str]:
         """The inputs that the user named, or else the last ones."""

@@ -26,6 +26,14 @@ def _balise(target: Target) -> Balise:
     return _end(target, Balise, "a transparent balise with a default telegram")
 
 
+def _up_link(target: Target) -> Balise:
+    ends = (target.equipment.site.ends[target.name, output] for output in target.planned.outputs)
+    for end in ends:
+        if isinstance(end, Balise):
+            return end
+    raise Inapplicable("a transparent balise")
+
+
 def _modem(target: Target) -> Modem:
     return _end(target, Modem, "a Euroloop")
 
@@ -53,21 +61,84 @@ def garbled_output(target: Target) -> None:
 
 
 @fault("signal")
+def bit_error(target: Target) -> None:
+    """One bit in each capture is wrong, on the cable and in the air gap."""
+    output = target.name, next(iter(target.planned.outputs))
+    _cable(target).electrical.wrong_bits = 1
+    target.equipment.site.ends[output].electrical.wrong_bits = 1
+
+
+@fault("signal", argument="FACTOR")
 def low_level(target: Target) -> None:
-    """C1 has 11 V peak to peak."""
-    _cable(target).electrical.c1_vpp = 11.0
+    """C1 has 0.69 of its level, which is 11 V peak to peak."""
+    _cable(target).electrical.c1_vpp *= target.number(11 / 16, 0, 1)
 
 
-@fault("signal")
+@fault("signal", argument="FACTOR")
+def high_level(target: Target) -> None:
+    """C1 and C6 have twice their levels."""
+    electrical, factor = _cable(target).electrical, target.number(2, 1, 100)
+    electrical.c1_vpp *= factor
+    electrical.c6_vpp *= factor
+
+
+@fault("signal", argument="DB")
+def cable_loss(target: Target) -> None:
+    """The cable loses 18 dB at the bit rate."""
+    _cable(target).electrical.loss_db = target.number(18, 0, 200)
+
+
+@fault("signal", argument="PPM")
 def wrong_rate(target: Target) -> None:
     """The bit rate is 600 ppm high."""
-    _cable(target).electrical.rate_ppm = 600.0
+    _cable(target).electrical.rate_ppm = target.number(600, -500_000, 500_000)
 
 
-@fault("signal")
+@fault("signal", argument="NS")
+def slow_edges(target: Target) -> None:
+    """The edges of C1 take 1200 ns from 10 to 90 %."""
+    _cable(target).electrical.edge_s = target.number(1200, 1, 10_000) * 1e-9 / 0.8
+
+
+@fault("signal", argument="NS")
+def jitter(target: Target) -> None:
+    """The edges of C1 scatter over 120 ns."""
+    _cable(target).electrical.jitter_s = target.number(120, 0, 880) * 1e-9
+
+
+@fault("signal", argument="HZ")
 def wrong_c6(target: Target) -> None:
-    """The C6 sine has 9.3 kHz."""
-    _cable(target).electrical.c6_hz = 9300.0
+    """The C6 sine has 9300 Hz."""
+    _cable(target).electrical.c6_hz = target.number(9300, 0, 1e6)
+
+
+@fault("signal", argument="VPP")
+def c6_level(target: Target) -> None:
+    """The C6 sine has 10 V peak to peak."""
+    _cable(target).electrical.c6_vpp = target.number(10, 0, 1000)
+
+
+@fault("air gap", argument="KHZ")
+def off_centre(target: Target) -> None:
+    """A balise sends 250 kHz above the centre frequency."""
+    _up_link(target).electrical.centre_hz += target.number(250, -4000, 4000) * 1e3
+
+
+@fault("air gap", argument="FACTOR")
+def wrong_deviation(target: Target) -> None:
+    """A balise has 1.2 times the frequency deviation."""
+    _up_link(target).electrical.deviation_hz *= target.number(1.2, 0, 10)
+
+
+@fault("air gap", argument="DB")
+def neighbouring_balise(target: Target) -> None:
+    """Another balise is heard as well, 15 dB weaker."""
+    balise, site = _up_link(target), target.equipment.site
+    others = [x for x in (*site.fixed.values(), *site.ends.values()) if x is not balise]
+    stored = (each.memory for each in others if isinstance(each, Balise) and each.memory)
+    foreign = shaped(flipped(next(iter(target.table.rows.values()))[0], 40))
+    share = 10 ** (-target.number(15, -100, 100) / 20)
+    balise.electrical.neighbour = next(stored, foreign or ""), share
 
 
 @fault("balise", "cut-off")

@@ -1,5 +1,6 @@
 """An oscilloscope that answers the Keysight InfiniiVision commands for acquiring a waveform."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class _Record:
 
 
 class KeysightScope(Scope):
+    _WIDEST_V = 40.0
+
     def __init__(self, sources: Sequence[Source], memory: int = 200_000) -> None:
         super().__init__("leubench,simulated InfiniiVision scope,0,1.0", sources)
         self._memory = memory
@@ -65,7 +68,9 @@ class KeysightScope(Scope):
     def _digitize(self, names: str = "CHAN1,CHAN2,CHAN3,CHAN4") -> None:
         if self.trouble == "refuses" and self._records:
             raise ScpiError(-221, "Settings conflict")
-        points = 2000 if self.trouble == "shallow" else self._memory
+        time.sleep(self._delay_s())
+        memory = 2000 if self.trouble == "shallow" else self._memory
+        points = round(min(memory, self.fastest * self._seconds))
         if self.trouble != "frozen":
             self._records = {}
         for number in set(map(self._named, names.split(","))) - set(self._records):

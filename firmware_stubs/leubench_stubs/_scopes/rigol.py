@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leubench.base import clock
 from leubench_stubs._scopes.common import CHANNELS, Scope
 from leubench_stubs._trackside.senders import Source
 from leubench_stubs._transports.scpi import ScpiError, one_of
@@ -14,15 +15,20 @@ _CODES_PER_DIVISION = 25
 _CENTRE = 127
 _SCREEN_POINTS = 1200
 _LONGEST_READ = 250_000
+_RATIOS = {step * 10**power / 100 for power in range(5) for step in (1, 2, 5)} | {1000}
 
 
 class RigolScope(Scope):
     """Like the real one it arms a moment after `:SINGle`, and keeps old samples until then."""
 
+    _WIDEST_V = 80.0
+
     def __init__(self, sources: Sequence[Source]) -> None:
         super().__init__("leubench,simulated DS1000Z scope,0,1.0", sources)
         for channel in self._channels:
             channel.shown = True
+        self.ratios = _RATIOS
+        self._starts = 0.0
         self._statuses = ["AUTO"]
         """What the next queries are told. The last one stays."""
         self._seconds, self._depth = 12e-6, 0
@@ -68,6 +74,7 @@ class RigolScope(Scope):
     def _single(self) -> None:
         if not (self.trouble == "refuses" and self._heard):
             self._statuses = [self._statuses[0], "WAIT"]
+            self._starts = clock() + self._delay_s()
 
     def _status(self) -> str:
         if len(self._statuses) > 1:
@@ -78,6 +85,8 @@ class RigolScope(Scope):
         return status
 
     def _acquire(self) -> None:
+        if clock() < self._starts:
+            return
         self._statuses = ["TD", "STOP"]
         if not (self.trouble == "frozen" and self._heard):
             self._codes = {}
@@ -88,7 +97,8 @@ class RigolScope(Scope):
 
     def _span(self) -> float:
         """The time that the memory holds. A shallow scope spreads its points too far."""
-        return self._seconds * (100 if self.trouble == "shallow" else 1)
+        seconds = self._seconds * (100 if self.trouble == "shallow" else 1)
+        return max(seconds, (self._depth or 300_000) / self.fastest)
 
     def _memory(self) -> NDArray[np.uint8]:
         number = self._source

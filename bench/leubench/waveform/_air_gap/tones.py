@@ -17,7 +17,7 @@ from leubench.waveform._limits import (
     DEVIATION_HZ,
     Reading,
 )
-from leubench.waveform._processing.filters import sample_at
+from leubench.waveform._processing.filters import middle, sample_at
 from leubench.waveform._samples import Floats
 
 # The standard lets 236 ns around each bit transition be ignored.
@@ -27,11 +27,12 @@ _SIGMAS = 4.5
 # What the band filter and the bit transitions can add to the deviation of a mean, and of one bit.
 _MEAN_DOUBT, _BIT_DOUBT = 0.005, 0.012
 _NARROW_DOUBT = 0.05
-_MOST_RIPPLE = 0.35
+_MOST_RIPPLE, _QUIET = 0.35, 0.05
 _FEWEST_BITS = 32
 # Twice the frequency error of a phase that moves steadily through the bit by 1 radian RMS.
 _HERTZ_PER_RIPPLE = 2 * math.sqrt(12) / (2 * math.pi * _MEASURED_S)
 _DISTURBED = "the capture has too much noise or interference to measure the bits' frequencies"
+OVERLAID = "a second signal, such as that of a neighbouring balise, disturbs the up-link"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,12 @@ class Tones:
     def measurable(self) -> bool:
         fewest = min((self.calm & side).sum() for side in (self.ones, ~self.ones))
         return bool(fewest >= _FEWEST_BITS and self.calm.mean() > 0.5)
+
+    @property
+    def restless(self) -> bool:
+        """Some bit is disturbed where the others around it show too little noise for that."""
+        unrest = np.flatnonzero(~self.calm).tolist()
+        return any(middle(self.ripple[max(0, at - 32) : at + 32]) < _QUIET for at in unrest)
 
     def means(self) -> tuple[float, float]:
         """The low and the high tone."""
@@ -77,18 +84,20 @@ def find_tones(baseband: Baseband, edges: Floats, ones: NDArray[np.bool_]) -> To
     ripple = np.pad(level.std(axis=0), 1, "edge")
     ripple = np.maximum.reduce([ripple[:-2], ripple[1:-1], ripple[2:]])
     hertz = baseband.zero_hz + slope @ sample_at(phase, points)
-    centre = np.mean([np.median(hertz[side]) for side in (ones, ~ones) if side.any()])
-    on_its_side = np.where(ones, hertz - centre, centre - hertz) > DEVIATION_HZ / 4
+    medians = [float(np.median(hertz[side])) for side in (ones, ~ones) if side.any()]
+    centre, deviation = sum(medians) / len(medians), (medians[0] - medians[-1]) / 2
+    on_its_side = np.where(ones, hertz - centre, centre - hertz) > abs(deviation) / 4
     return Tones(hertz, ones, noise, ripple, on_its_side & (ripple < _MOST_RIPPLE))
 
 
-def measure_tones(tones: Tones, narrow: str) -> Iterator[Reading]:
+def measure_tones(tones: Tones, narrow: str, overlaid: bool) -> Iterator[Reading]:
     """`narrow` says why the capture lacks part of the band, if it does."""
+    disturbed = OVERLAID if overlaid else _DISTURBED
     if not tones.measurable:
         keyed = bool(min(tones.ones.sum(), (~tones.ones).sum()) >= _FEWEST_BITS)
-        reason = _DISTURBED if keyed else "the signal does not change between two frequencies"
+        reason = disturbed if keyed else "the signal does not change between two frequencies"
         for limit in (CENTRE, CENTRE_16, DEVIATION, DEVIATION_16):
-            yield Reading.missing(limit, reason, spoilt=keyed)
+            yield Reading.missing(limit, reason, "signal" if keyed else "too little")
         return
     low, high = tones.means()
     # Strong noise also makes the phase slip whole turns, which pulls the tones together.
@@ -96,9 +105,13 @@ def measure_tones(tones: Tones, narrow: str) -> Iterator[Reading]:
     doubt += DEVIATION_HZ * (_NARROW_DOUBT if narrow else _MEAN_DOUBT)
     yield Reading.within(CENTRE, (high + low) / 2, doubt)
     yield Reading.within(DEVIATION, (high - low) / 2, doubt)
-    if narrow or tones.noise > DEVIATION_HZ / 10 or not tones.calm.all():
+    blind = narrow or tones.noise > DEVIATION_HZ / 10 or not tones.calm.all()
+    if blind or overlaid:
+        spoilt = overlaid or (not narrow and tones.restless)
+        reason = disturbed if spoilt else narrow or disturbed
         for limit in (CENTRE_16, DEVIATION_16):
-            yield Reading.missing(limit, narrow or _DISTURBED, spoilt=True)
+            yield Reading.missing(limit, reason, "signal" if spoilt else "rig")
+    if blind:
         return
     own = DEVIATION_HZ * _BIT_DOUBT
     # Noise widens the extremes; it can hide a true one only by its size in that one window.
@@ -108,8 +121,8 @@ def measure_tones(tones: Tones, narrow: str) -> Iterator[Reading]:
     for limit, (bottom, top), (most, least) in zip(
         (CENTRE_16, DEVIATION_16), seen, certain, strict=True
     ):
-        yield Reading(limit, top, least, top + hidden)
-        yield Reading(limit, bottom, bottom - hidden, most)
+        yield Reading(limit, top, least, top + hidden).less_noise(least)
+        yield Reading(limit, bottom, bottom - hidden, most).less_noise(most)
 
 
 def _extremes(tones: Tones, allowance: Floats) -> list[tuple[float, float]]:

@@ -4,21 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from leubench.telegram import Reception
 from leubench.waveform._air_gap.fsk import Baseband, demodulate, to_baseband
+from leubench.waveform._air_gap.neighbour import DISTURBING, HEARD, Piece
 from leubench.waveform._air_gap.tones import Tones, find_tones, measure_tones
 from leubench.waveform._findings import Findings
 from leubench.waveform._limits import AIR_RATE, BIT_RATE, too_coarse
 from leubench.waveform._plots.data import Plot, line, plot
 from leubench.waveform._processing.clock import Bits, mean_rates
 from leubench.waveform._samples import Floats, Window
+from leubench.waveform._timeline import received
 
 _TIMING_DOUBT_S = 100e-9
 _ALIASED = "at this sample rate tele-powering aliases onto the up-link; 40 MS/s avoids that"
 
 
-def examine(window: Window, findings: Findings, tuned_hz: float) -> Bits:
+def examine(window: Window, findings: Findings, tuned_hz: float) -> tuple[Bits, list[Reception]]:
     baseband = to_baseband(window.samples, window.rate, tuned_hz)
-    bits = demodulate(baseband)
+    bits, receptions = received(demodulate(baseband))
     findings.add(mean_rates(bits, AIR_RATE, _TIMING_DOUBT_S))
     # Both tones need the standard's 1 MHz to either side of the centre.
     narrow = too_coarse(window.rate, 2.5e6 if np.iscomplexobj(window.samples) else 12e6)
@@ -29,11 +32,18 @@ def examine(window: Window, findings: Findings, tuned_hz: float) -> Bits:
     for start, end in bits.pieces():
         edges, ones = bits.edges[start : end + 1], bits.values[start:end] == 1
         tones = find_tones(baseband, edges, ones)
-        findings.add(measure_tones(tones, narrow))
+        piece = Piece(baseband, edges, tones)
+        beats = piece.beats() if receptions else 0.0
+        own = {each.user_data for each in receptions}
+        heard = piece.overheard(window.start_s) if beats > HEARD else ()
+        others = {each.user_data: each for each in heard if each.user_data not in own}
+        findings.overheard = others | findings.overheard
+        overlaid = bool(others) or (beats > DISTURBING and not narrow)
+        findings.add(measure_tones(tones, narrow, overlaid))
         if tones.measurable and findings.wants("frequency"):
             for drawing in _plots(baseband, edges, window.start_s, tones):
                 findings.draw(drawing)
-    return bits
+    return bits, receptions
 
 
 def _plots(baseband: Baseband, edges: Floats, start_s: float, tones: Tones) -> Iterator[Plot]:

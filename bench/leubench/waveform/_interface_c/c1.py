@@ -16,6 +16,7 @@ from leubench.waveform._limits import (
     C1_SHAPE,
     EYE_JITTER_S,
     EYE_PEAK_AT,
+    Obstacle,
     Reading,
     too_coarse,
 )
@@ -95,10 +96,8 @@ def fold(
 
 def measure_c1(pulses: Pulses, step: float, wander: float) -> tuple[list[Reading], Eye | None]:
     """`step` is the voltage resolution; the bits stray from the ideal clock by `wander` samples."""
-    reason = too_coarse(pulses.rate, SHAPE_RATE)
     noise = max(pulses.noise, step / math.sqrt(12))
-    if not reason and noise > pulses.settled / 20:
-        reason = "the capture has too much noise, or too few voltage steps, to show the edges"
+    reason, obstacle = _hidden_edges(pulses, noise, step)
     crossings = None if reason else _edge_errors(pulses)
     amplitude = max(pulses.settled / 2, 1e-30)
     swing = find_swing(pulses.excess / amplitude, step / amplitude, single_bits=not reason)
@@ -106,7 +105,7 @@ def measure_c1(pulses: Pulses, step: float, wander: float) -> tuple[list[Reading
         # The edges then reach into what is taken for the flat parts.
         swing = replace(swing, excursions=())
     if crossings is None:
-        missing = [Reading.missing(limit, reason or "no edges", spoilt=True) for limit in C1_SHAPE]
+        missing = [Reading.missing(limit, reason or "no edges", obstacle) for limit in C1_SHAPE]
         return [*_levels(pulses, step, swing, resolved=False), *missing], None
 
     halves, errors = crossings
@@ -123,6 +122,7 @@ def measure_c1(pulses: Pulses, step: float, wander: float) -> tuple[list[Reading
         max(0.0, spread - coarseness - 2 * _SIGMAS * shaken) * ns,
         (spread + coarseness) * ns,
     )
+    jitter = jitter.less_noise(jitter.least)
     first = pulses.first + float(errors.min() + errors.max()) / 2
     opening, eye = _eye(pulses, first, noise, jitter)
     # Where the level moves, V2 may as well be read as its highest value, which asks for more.
@@ -133,6 +133,19 @@ def measure_c1(pulses: Pulses, step: float, wander: float) -> tuple[list[Reading
         for limit, time in ((C1_RISE, rise), (C1_FALL, fall))
     ]
     return [*_levels(pulses, step, swing, resolved=quickest > 3), *edges, jitter, opening], eye
+
+
+def _hidden_edges(pulses: Pulses, noise: float, step: float) -> tuple[str, Obstacle]:
+    """Why the edges cannot be seen, if they cannot."""
+    if reason := too_coarse(pulses.rate, SHAPE_RATE):
+        return reason, "rig"
+    if noise <= pulses.settled / 20:
+        return "", "signal"
+    # An instrument's noise changes from sample to sample. Pulses that scatter do not.
+    white = middle(np.abs(np.diff(pulses.volts[:20_000], 2))) / (0.6745 * math.sqrt(6))
+    if max(white, step / math.sqrt(12)) > 0.6 * noise:
+        return "the capture has too much noise, or too few voltage steps, to show the edges", "rig"
+    return "the pulses differ too much from one another to show their edges", "signal"
 
 
 def _place(count: int, first: float, period: float, halves: int) -> tuple[NDArray[np.intp], Floats]:
@@ -231,11 +244,14 @@ def _eye(pulses: Pulses, first: float, noise: float, jitter: Reading) -> tuple[R
     height = max(0.0, float(heights[tightest]))
     least = max(0.0, float(np.min(heights - noise * weight)) - 0.5)
     most = max(0.0, float(np.min(heights + (_SIGMAS + 1) * noise * weight))) + 0.5
+    seen = height
     # The tips of the mask are the jitter limit, and they may fall between two samples.
     if jitter.verdict == "fail":
-        height = least = most = 0.0
+        height = seen = least = most = 0.0
     elif jitter.verdict != "pass":
         least = 0.0
         wide = mask > 0.25
-        most = float(np.min((heights + (_SIGMAS + 1) * noise * weight)[wide])) + 0.5
-    return Reading(C1_EYE, height, least, max(most, height)), Eye(first, half[tightest], height)
+        seen = max(0.0, float(np.min(heights[wide])))
+        most = max(0.0, float(np.min((heights + (_SIGMAS + 1) * noise * weight)[wide]))) + 0.5
+    opening = Reading(C1_EYE, seen, least, max(most, seen)).less_noise(most)
+    return opening, Eye(first, half[tightest], height)

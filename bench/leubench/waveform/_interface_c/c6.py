@@ -16,6 +16,7 @@ CELLS = 4
 _HARMONICS = 5
 _FEWEST_PERIODS = 4
 _LOWEST_HZ, _HIGHEST_HZ = 4e3, 13e3
+_HUM_HZ = 1e3
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def fit_bias(seconds: Floats, means: Floats) -> Bias:
 def measure_c6(bias: Bias, c1_level: float, step: float) -> Iterator[Reading]:
     if bias.duration_s * C6_HZ < _FEWEST_PERIODS:
         reason = f"needs {_FEWEST_PERIODS} periods of C6 (0.5 ms)"
-        yield from (Reading.missing(limit, reason) for limit in C6)
+        yield from (Reading.missing(limit, reason, "too little") for limit in C6)
         return
     amplitude, doubt = bias.amplitude(1), bias.doubt
     level = float(np.ptp(bias.sine(np.arange(256) / 256 / bias.hertz)))
@@ -84,6 +85,7 @@ def measure_c6(bias: Bias, c1_level: float, step: float) -> Iterator[Reading]:
         reason = "there is no C6 sine between 4 and 13 kHz"
         yield Reading(C6_LEVEL, level, 0, level + 4 * doubt, reason)
         yield from (Reading.missing(limit, reason) for limit in (C6_FREQUENCY, C6_HARMONIC))
+        yield from _sine_elsewhere(bias, c1_level)
         return
     spread = 3 * doubt + 0.001 * level
     # Clipping by up to a voltage step goes unnoticed.
@@ -93,6 +95,17 @@ def measure_c6(bias: Bias, c1_level: float, step: float) -> Iterator[Reading]:
     second = bias.amplitude(2)
     decibels = [20 * math.log10(max((second + d) / amplitude, 1e-5)) for d in (0, -doubt, doubt)]
     yield Reading(C6_HARMONIC, decibels[0], decibels[1], decibels[2])
+
+
+def _sine_elsewhere(bias: Bias, c1_level: float) -> Iterator[Reading]:
+    """A strong line above mains hum, in the place of a missing C6, is C6 at a wrong frequency."""
+    window = np.hanning(len(bias.rest))
+    spectrum = np.abs(np.fft.rfft(bias.rest * window)) * 2 / window.sum()
+    bin_hz = 1 / bias.duration_s
+    spectrum[: max(4, round(_HUM_HZ / bin_hz))] = 0
+    peak = int(np.argmax(spectrum))
+    if spectrum[peak] > max(c1_level / 8, 10 * float(np.median(spectrum))):
+        yield Reading.within(C6_FREQUENCY, peak * bin_hz, 2 * bin_hz)
 
 
 def _basis(hertz: float, seconds: Floats) -> Floats:

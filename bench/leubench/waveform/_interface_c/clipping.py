@@ -1,9 +1,13 @@
-"""Telling from the samples alone that a capture ran into the end of its range."""
+"""A capture that ran into the end of its range: telling so, and what it still proves."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
+from leubench.waveform._interface_c.c1 import Pulses
 from leubench.waveform._interface_c.c6 import Bias
+from leubench.waveform._limits import C1_LEVEL, C6_LEVEL, Reading
 from leubench.waveform._processing.filters import true_runs
 from leubench.waveform._samples import Floats, Interface
 
@@ -35,6 +39,29 @@ def clipping(volts: Floats, rate: float, bias: Bias, settled: float, step: float
         if crest.max() - np.percentile(crest, 5) > 2 * step + settled / 100:
             return CLIPPED
     return ""
+
+
+def least_c1(pulses: Pulses, off_centre: Floats, reason: str) -> Reading:
+    """Clipping can only lower a level, so a level that is too high even so has failed.
+
+    `off_centre` is how far C6 carries each bit from the middle of the range. Those nearest to the
+    middle lose least.
+    """
+    swings = pulses.settled + pulses.excess[0::2] + pulses.excess[1::2]
+    spared = swings[np.argsort(off_centre)[: len(swings) // 8]]
+    level = float(spared.mean())
+    doubt = 0.005 * abs(level) + 5 * float(spared.std()) / math.sqrt(len(spared))
+    return Reading(C1_LEVEL, level, level - doubt, math.inf, _at_least(reason), "signal")
+
+
+def least_c6(bias: Bias) -> Reading:
+    level = 2 * bias.amplitude(1)
+    least = 0.99 * level - 3 * bias.doubt
+    return Reading(C6_LEVEL, level, least, math.inf, _at_least(CLIPPED), "signal")
+
+
+def _at_least(reason: str) -> str:
+    return f"{reason}; the true level may be higher"
 
 
 def is_saturated(volts: Floats, rate: float, interface: Interface) -> bool:

@@ -13,6 +13,7 @@ from leubench.waveform._samples import Floats
 _SPANS = (16, 32, 256)  # bits; the longer ones find in noise what the shorter ones cannot
 _ASSURED = 32  # a pass holds for the level of any this many bits
 _SIGMAS = 6.0  # a long capture has millions of spans
+_SPIKE = 1.15  # times the level
 _PATTERN = 0.01  # how much the data and permitted jitter may move the flat part of slow pulses
 
 
@@ -88,6 +89,9 @@ def level_readings(mean: Reading, swing: Swing, envelope: float) -> Iterator[Rea
         yield replace(mean, least=least, most=max(mean.most, level * swing.most, envelope))
     else:
         yield mean
+    if envelope > _SPIKE * level and Reading.within(mean.limit, envelope, 0).verdict == "fail":
+        reason = "single samples lie far beyond the level: the signal or the probe has spikes"
+        yield Reading(mean.limit, level, mean.least, math.inf, reason, "signal")
     for each in swing.excursions:
         least, most = mean.least * (each.gain - each.doubt), mean.most * (each.gain + each.doubt)
         reading = Reading(mean.limit, max(0.0, level * each.gain), max(0.0, least), most)

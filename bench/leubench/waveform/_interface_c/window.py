@@ -3,10 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from leubench.telegram import Reception
 from leubench.waveform._findings import Findings
 from leubench.waveform._interface_c.c1 import Eye, Pulses, fold, measure_c1
 from leubench.waveform._interface_c.c6 import CELLS, Bias, fit_bias, measure_c6
-from leubench.waveform._interface_c.clipping import CLIPPED, clipping, voltage_step
+from leubench.waveform._interface_c.clipping import (
+    CLIPPED,
+    clipping,
+    is_saturated,
+    least_c1,
+    least_c6,
+    voltage_step,
+)
 from leubench.waveform._interface_c.dbpl import demodulate
 from leubench.waveform._limits import (
     BIT_RATE,
@@ -22,11 +30,13 @@ from leubench.waveform._plots.data import Plot, line, plot
 from leubench.waveform._processing.clock import Bits, mean_rates
 from leubench.waveform._processing.filters import sample_at
 from leubench.waveform._samples import Floats, Window
+from leubench.waveform._timeline import received
 
 
-def examine(window: Window, findings: Findings, unit: str) -> Bits:
+def examine(window: Window, findings: Findings, unit: str) -> tuple[Bits, list[Reception]]:
     volts, rate = window.samples.real, window.rate
     bits, rising = demodulate(volts, rate)
+    bits, receptions = received(bits)
     findings.add(mean_rates(bits, C1_RATE, _sampling_doubt(rate)))
     for start, end in bits.pieces():
         edges = bits.edges[start : end + 1] * rate
@@ -36,7 +46,11 @@ def examine(window: Window, findings: Findings, unit: str) -> Bits:
             findings.draw(_detail(window, int(edges[0]), unit))
     if not bits.present.any() and findings.wants("detail", -1):
         findings.draw(_detail(window, 0, unit), -1)
-    return bits
+    if not receptions and is_saturated(volts, rate, "c"):
+        # A C6 that drives the bits out of the range needs no clock to be measured.
+        cells = np.arange(0, len(volts), CELLS * rate / BIT_RATE)
+        findings.add([least_c6(_bias(volts, rate, cells))])
+    return bits, receptions
 
 
 def _sampling_doubt(rate: float) -> float:
@@ -66,18 +80,15 @@ def _examine_piece(
     readings, eye = measure_c1(pulses, step, float(np.abs(edges - begin - ideal).max()))
     readings += measure_c6(bias, pulses.settled, step)
     if reason := clipping(volts, rate, bias, pulses.settled, step):
-        readings = [_withdrawn(reading, reason) for reading in readings]
+        findings.clipped |= reason == CLIPPED
+        off_centre = np.abs(bias.at(ideal[:-1] / rate) - (volts.min() + volts.max()) / 2)
+        kept = (C6_FREQUENCY,) if reason == CLIPPED else C6
+        readings = [x if x.limit in kept else Reading.missing(x.limit, reason) for x in readings]
+        bounds = [least_c1(pulses, off_centre, reason), *[least_c6(bias)] * (reason == CLIPPED)]
+        readings = [x for x in readings if x.limit not in {y.limit for y in bounds}] + bounds
     findings.add(readings)
     if eye and findings.wants("eye", -round(eye.height)):
         findings.draw(_eye_plot(pulses, eye, unit), -round(eye.height))
-
-
-def _withdrawn(reading: Reading, reason: str) -> Reading:
-    if reason == CLIPPED and reading.limit is not C6_FREQUENCY:
-        return Reading.missing(reading.limit, reason, spoilt=True)
-    if reading.limit in C6 or reading.value is None:
-        return reading
-    return Reading(reading.limit, reading.value, reason=reason)
 
 
 def _bias(volts: Floats, rate: float, edges: Floats) -> Bias:

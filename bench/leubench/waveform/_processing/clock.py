@@ -20,6 +20,7 @@ _PHASE_BINS = 17
 _FREQUENCY_BINS = 193
 _SHORTEST_STRETCH = 200  # bits
 _PIECE = 3000  # bits
+_TELLING = 1000  # bits that are too few to judge the rate, but enough to doubt it
 
 
 @dataclass(frozen=True)
@@ -83,13 +84,20 @@ def mean_rates(bits: Bits, limit: Limit, timing_doubt_s: float) -> Iterator[Read
     """The slowest and the fastest 1500 consecutive bits of each stretch."""
     for start, end in bits.stretches():
         edges = bits.edges[start : end + 1]
-        if end - start < RATE_BITS:
-            reason = f"needs {RATE_BITS} bits in a row (2.7 ms), and has {end - start}"
-            yield Reading.missing(limit, reason)
-            continue
-        durations = edges[RATE_BITS:] - edges[:-RATE_BITS]
+        count = min(end - start, RATE_BITS)
+        durations = edges[count:] - edges[:-count]
         # What the recovered clock wobbles within 80 bits is taken for noise, not for the rate.
         wobble = float(np.std(edges[80:] - 2 * edges[40:-40] + edges[:-80])) / math.sqrt(3)
         for duration in (float(durations.min()), float(durations.max())):
-            rate = RATE_BITS / duration
-            yield Reading.within(limit, rate, rate * (4 * wobble + timing_doubt_s) / duration)
+            rate = count / duration
+            reading = Reading.within(limit, rate, rate * (4 * wobble + timing_doubt_s) / duration)
+            if count == RATE_BITS:
+                yield reading
+            elif count > _TELLING and reading.verdict == "fail":
+                yield Reading(limit, rate, reason=_too_few(count))
+            else:
+                yield Reading.missing(limit, _too_few(count), "too little")
+
+
+def _too_few(count: int) -> str:
+    return f"needs {RATE_BITS} bits in a row (2.7 ms), and has {count}"

@@ -1,0 +1,79 @@
+"""A second balise that is heard beneath the one under the pick-up loop."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from leubench.waveform._air_gap.fsk import Baseband, demodulate
+from leubench.waveform._air_gap.tones import Tones
+from leubench.waveform._processing.filters import smooth
+from leubench.waveform._samples import Floats, Samples
+from leubench.waveform._timeline import CapturedTelegram, received
+
+HEARD, DISTURBING = 0.003, 0.015
+"""Beats as a share of the amplitude. They are about half of the second signal's share."""
+
+_BEAT_HZ, _FLOOR_HZ = (0.4e6, 0.75e6), (1.0e6, 1.35e6)
+_FRAME = 128
+_PHASES = 8
+_STEADY_BITS = 200
+
+
+class Piece:
+    """The samples of some bits, each with its place in the pattern of those bits."""
+
+    def __init__(self, baseband: Baseband, edges: Floats, tones: Tones) -> None:
+        self._baseband, self._tones = baseband, tones
+        # The second signal shakes the recovered clock, and a balise's own is steady.
+        number = np.arange(len(edges))
+        self._per_bit, start = np.polyfit(number, edges * baseband.rate, 1).tolist()
+        self._begin = max(0, int(np.ceil(start)))
+        self._samples = baseband.samples[self._begin : int(start + self._per_bit * number[-1])]
+        self._position = (np.arange(len(self._samples)) + self._begin - start) / self._per_bit
+        padded = np.pad(tones.ones.astype(np.intp), 1, "edge")
+        pattern = padded[:-2] * 4 + padded[1:-1] * 2 + padded[2:]
+        part = (self._position * _PHASES).astype(np.intp)
+        self._slot = pattern[part // _PHASES] * _PHASES + part % _PHASES
+
+    def beats(self) -> float:
+        """Where two balises send different tones, the amplitude beats at twice the deviation.
+
+        Noise is as strong at other frequencies, and a balise's own ripple follows its bits.
+        """
+        level = np.abs(self._samples)
+        mean = smooth(level, 32 * self._per_bit)
+        level = level / np.maximum(mean, mean.max() / 4)
+        rest = level - self._by_pattern(level).real
+        frames = rest[: len(rest) // _FRAME * _FRAME].reshape(-1, _FRAME) * np.hanning(_FRAME)
+        power = (np.abs(np.fft.rfft(frames, norm="forward")) ** 2).mean(axis=0) * 2 / 0.375
+        hertz = np.fft.rfftfreq(_FRAME, 1 / self._baseband.rate)
+        beat, floor = (power[(hertz > x) & (hertz < y)].sum() for x, y in (_BEAT_HZ, _FLOOR_HZ))
+        return float(np.sqrt(beat)) if beat > 3 * floor else 0.0
+
+    def overheard(self, start_s: float) -> Iterator[CapturedTelegram]:
+        """Rebuild the stronger signal from its bits, take it away, and decode what is left."""
+        rate, samples = self._baseband.rate, self._samples
+        signs = 2.0 * self._tones.ones - 1
+        swing = np.interp(self._position, np.arange(len(signs) + 1), np.append(0, signs.cumsum()))
+        terms = np.vstack([np.ones(len(swing)), self._position, swing])
+        turns = np.angle(samples[1:] * samples[:-1].conj())
+        phase = np.append(0, np.cumsum(turns, dtype=np.float64))
+        model = np.exp(1j * (np.linalg.lstsq(terms.T, phase, rcond=None)[0] @ terms))
+        model *= smooth(samples * model.conj(), _STEADY_BITS * self._per_bit)
+        model *= self._by_pattern(samples * model.conj()) / self._by_pattern(np.abs(model) ** 2)
+        rest = replace(self._baseband, samples=(samples - model).astype(np.complex64))
+        bits, receptions = received(demodulate(rest))
+        times = start_s + self._begin / rate + bits.edges
+        for each in receptions:
+            span = float(times[each.start]), float(times[each.end])
+            yield CapturedTelegram(
+                each.user_data, each.shaped, each.inverted, *span, overheard=True
+            )
+
+    def _by_pattern(self, values: Samples) -> NDArray[np.complex128]:
+        """For each sample, the mean of those at the same place among the same three bits."""
+        sums = np.bincount(self._slot, values.real) + 1j * np.bincount(self._slot, values.imag)
+        means: NDArray[np.complex128] = sums / np.maximum(np.bincount(self._slot), 1)
+        return means[self._slot]
