@@ -5,6 +5,7 @@ import pytest
 
 from drivers.wires import SENDS, Recorder, patiently
 from leubench import RigError
+from leubench.base import clock
 from leubench.telegram import shape
 from leubench_stubs._transports.scpi import ScpiError
 
@@ -13,8 +14,8 @@ MAKES = ("keysight", "rigol")
 
 @pytest.fixture
 def scope(virtual, driver):
-    def start(make, where="scope", **settings):
-        rig = virtual(readers=f"{make}-{where}")
+    def start(make, where="scope", faults=(), **settings):
+        rig = virtual(faults=faults, readers=f"{make}-{where}")
         rig.light("green")
         entry = {**rig.file["readers"]["A/1"][0], "timeout_s": 20, **settings}
         return driver(**entry), rig.equipment.scopes[0], rig
@@ -111,6 +112,109 @@ def test_a_capture_too_coarse_is_not_a_silent_output(make, scope):
     stub.trouble = "shallow"
     with pytest.raises(RigError, match="the capture cannot be used"):
         device.read()
+
+
+def verdicts(reading):
+    return {each.name: each.verdict for each in reading.measurements if each.applies}
+
+
+@pytest.mark.parametrize("make", MAKES)
+@pytest.mark.parametrize(
+    ("faults", "level"), [(["high-level=2"], 32), (["high-level=1.3", "scope-range=40"], 20.8)]
+)
+def test_a_level_that_clips_fails_with_its_true_value(make, faults, level, scope):
+    reading = scope(make, faults=faults)[0].read()
+    assert verdicts(reading)["c1_level"] == "fail"
+    assert measured(reading, "c1_level") == pytest.approx(level, rel=0.02)
+
+
+def test_a_sound_signal_that_clips_at_the_widest_range_is_spoilt(scope):
+    reading = scope("keysight", faults=["scope-range=30"])[0].read()
+    assert "fail" not in verdicts(reading).values()
+    assert "c1_level" in [each.name for each in reading.measurements if each.spoilt]
+
+
+def test_a_line_beyond_the_widest_range_is_not_silent(scope):
+    device, _, rig = scope("keysight")
+    rig.site.cables["A", "1"].volts = lambda _telegram, points, *_: np.full(points, 900.0)
+    with pytest.raises(RigError, match="clipped at the scope's widest range"):
+        device.read()
+
+
+@pytest.mark.parametrize(("where", "range_v"), [("scope", 2), ("scope", 400), ("air", 400)])
+def test_a_range_that_does_not_suit_the_signal_is_changed(where, range_v, scope):
+    assert set(verdicts(scope("keysight", where, range_v=range_v)[0].read()).values()) <= {
+        "pass",
+        "not judged",
+    }
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(3, "fail"), (1, "not measurable")])
+def test_a_second_capture_does_not_lift_what_clipped_in_the_first(gain, verdict, scope):
+    device, _, rig = scope("keysight")
+    device.read()
+    cable = rig.site.cables["A", "1"]
+    sound, once = cable.volts, [lambda volts: gain * volts + 15]
+    cable.volts = lambda *arguments: (once.pop() if once else np.asarray)(sound(*arguments))
+    assert verdicts(device.read())["c1_level"] == verdict
+    assert verdicts(device.read())["c1_level"] == "pass"
+
+
+@pytest.mark.parametrize("make", MAKES)
+def test_a_probe_ratio_that_the_scope_lacks_is_applied_by_the_bench(make, scope):
+    device, stub, _ = scope(make, faults=["scope-lacks-ratio=25"])
+    assert measured(device.read(), "c1_level") == pytest.approx(16, abs=0.3)
+    assert stub.execute(":CHAN1:PROB?") == b"+1.000000E+01\n"
+
+
+def test_a_probe_ratio_that_is_changed_on_the_scope_is_set_again(scope):
+    device, stub, _ = scope("keysight", probe=10)
+    stub.fit_probes(10)
+    device.read()
+    stub.execute(":CHAN1:PROB 5")
+    assert measured(device.read(), "c1_level") == pytest.approx(16, abs=0.3)
+
+
+@pytest.mark.parametrize("make", MAKES)
+def test_a_mode_that_the_scope_refuses_is_an_error_of_the_rig(make, scope):
+    device, stub, _ = scope(make)
+
+    def refuse(*_):
+        raise ScpiError(-221, "Settings conflict")
+
+    stub.on(":CHANnel#:COUPling", refuse)
+    stub.on(":CHANnel#:COUPling?", lambda _: "GND")
+    for _ in range(2):
+        with pytest.raises(RigError, match='refuses :CHAN1:COUP DC, and stays at "GND"'):
+            device.read()
+
+
+def test_settings_are_sent_when_they_change_also_for_another_channel(scope, serve, driver):
+    _, stub, _ = scope("keysight")
+    sent = []
+    entry = {"resource": serve(lambda: Recorder(stub.connect(), sent)).resource, "backend": "@py"}
+    one = driver("keysight-scope", **entry, probe=10)
+    other = driver("keysight-scope", **entry, channel=2, capture_ms=3)
+    for device in (one, one, other, one):
+        device.read()
+    lines = b"".join(sent).decode().splitlines()
+    assert [line[10:] for line in lines if ":TIM:RANG" in line] == ["0.004", "0.003", "0.004"]
+    assert lines.count(":CHAN1:RANG 56") == lines.count(":CHAN1:PROB?") == 1
+
+
+@pytest.mark.parametrize("make", MAKES)
+def test_the_samples_were_taken_within_the_stated_times(make, scope):
+    device, stub, _ = scope(make, faults=["scope-late=0.05"])
+    listen, heard = stub._listen, []
+    stub._listen = lambda number: heard.append(clock()) or listen(number)
+    earliest, latest = device.read().taken
+    assert heard[0] < earliest < heard[-1] < latest < clock()
+
+
+@pytest.mark.parametrize(("where", "hint"), [("scope", '"c"'), ("air", '"air"')])
+def test_a_probe_on_the_other_interface_is_an_error_of_the_rig(where, hint, scope):
+    with pytest.raises(RigError, match=f"use the interface {hint}"):
+        scope("keysight", where, ["probe-misplaced"])[0].read()
 
 
 class Reframed:

@@ -32,6 +32,15 @@ EXPECTED = {
     "silent-output": ("A", "Output 1 is silent throughout"),
     "garbled-output": ("A", "Output 1 never carries a valid telegram"),
     "low-level": ("A", "Out of limits, though the data is right: c1_level"),
+    "high-level": ("A", "c1_level"),
+    "cable-loss": ("A", "c1_level"),
+    "bit-error": ("A", "wrong_bits"),
+    "slow-edges": ("A", "c1_eye"),
+    "jitter": ("A", "c1_jitter"),
+    "c6-level": ("A", "c6_level"),
+    "off-centre": ("A", "centre_frequency"),
+    "wrong-deviation": ("A", "deviation"),
+    "neighbouring-balise": ("C", "fixed balise 1"),
     "wrong-rate": ("A", "Out of limits, though the data is right: c1_rate"),
     "wrong-c6": ("A", "Out of limits, though the data is right: c6_frequency"),
     "broken-cable": ("A", "its cable is broken"),
@@ -48,12 +57,21 @@ EXPECTED = {
     "scope-stale": ("A", "reports an error on capturing"),
     "scope-too-slow": ("A", "the capture cannot be used"),
     "scope-frozen": ("A", "the same samples as before"),
+    "probe-misplaced": ("A", "the probe is on the cable"),
     "supply-overloaded": ("A", "check the current limit"),
 }
 
 
 def test_every_fault_of_a_verification_is_listed_here():
-    assert set(EXPECTED) == {name for name in FAULTS if FAULTS[name]["where"] != "programming"}
+    elsewhere = ("programming", "scope")
+    assert set(EXPECTED) == {name for name in FAULTS if FAULTS[name]["where"] not in elsewhere}
+
+
+@pytest.mark.parametrize(
+    "name", ["scope-range", "scope-lacks-ratio", "scope-late=0.02", "scope-rate"]
+)
+def test_a_weak_scope_is_not_blamed_on_the_leu(name):
+    assert run_virtual(PROJECT, "aspects", ["C"], [name]).verdict == "pass"
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -62,6 +80,7 @@ def test_status_and_diagnosis(name):
     fault = FAULTS[name]
     needs_waveform = fault["where"] in ("signal", "rig")
     options = {} if needs_waveform else {"readers": "bench-link"}
+    options |= {"readers": "keysight-air"} if fault["where"] == "air gap" else {}
     run = run_virtual(PROJECT, fault["found_by"], [leu], [name], **options)
     assert run.verdict == ("error" if fault["where"] == "rig" else "fail")
     assert bool(run.counts()["fail"]) == (fault["where"] != "rig")

@@ -103,6 +103,12 @@ def air_gap(bits, rate=25e6, *, noise=0.005, telepowering=0.0, seed=1, **modulat
     return np.sin(phase) + telepowering * carrier + random.normal(0, noise, len(phase))
 
 
+def through_cable(volts, rate, loss_db):
+    """The loss is that at the bit rate, and grows with the root of the frequency."""
+    nepers = loss_db / 8.686 * np.sqrt(np.fft.rfftfreq(len(volts), 1 / rate) / BIT_RATE)
+    return np.fft.irfft(np.fft.rfft(volts) * np.exp(-nepers * (1 + 1j)))[2000:-2000]
+
+
 def digitise(volts, full_scale=25.0, bits=8):
     step = full_scale / 2 ** (bits - 1)
     return np.clip(np.rint(volts / step), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1) * step

@@ -108,6 +108,20 @@ def test_strong_noise(interface, noise):
     assert found(analyse(send(interface, BITS, noise=noise), interface)) == [LONG[0]]
 
 
+@pytest.mark.parametrize("rate", [10e6, 50e6])
+@pytest.mark.parametrize("c6_vpp", [0, 22])
+def test_the_cable_is_not_taken_for_the_air_gap(rate, c6_vpp):
+    volts = interface_c(BITS, rate, rise=20e-9, c6_vpp=c6_vpp)
+    analysis = analyse(Waveform(volts, rate), "air")
+    assert (analysis.telegrams, analysis.misplaced) == ([], True)
+    assert 'use the interface "c"' in analysis.unusable
+
+
+def test_the_air_gap_is_not_taken_for_a_dead_cable():
+    analysis = analyse(Waveform(air_gap(BITS, telepowering=5), 25e6), "c")
+    assert (analysis.misplaced, 'use the interface "air"' in analysis.unusable) == (True, True)
+
+
 @both_interfaces
 def test_inverted_telegram_is_reported(interface):
     (telegram,) = analyse(send(interface, 1 - BITS), interface).telegrams

@@ -187,16 +187,18 @@ def test_clipping_does_not_bring_a_level_within_its_limits(c6_vpp, full_scale):
     assert "clipped" in measurements["c1_level"].reason
 
 
-def test_clipping_in_part_of_a_capture_withholds_the_pass():
+@pytest.mark.parametrize(("gain", "verdict"), [(1.1, "not measurable"), (1.4, "fail")])
+def test_clipping_in_part_of_a_capture_withholds_the_pass(gain, verdict):
     volts = interface_c(repeat(LONG, 9000), 5e6)
-    volts[-20_000:] *= 1.4
-    assert measure(digitise(volts, 21), 5e6)["c1_level"].verdict == "not measurable"
+    volts[-20_000:] *= gain
+    level = measure(digitise(volts, 19.5), 5e6)["c1_level"]
+    assert (level.verdict, level.spoilt) == (verdict, verdict != "fail")
 
 
 @pytest.mark.parametrize(
     ("load", "judged"),
     [
-        (None, set()),
+        (None, {"c1_rate", "c6_frequency"}),
         (50, {"c1_rate", "c6_frequency"}),
         (120, {"c1_rate", "c6_frequency", "c1_level", *SHAPE}),
         (170, {"c1_rate", "c6_frequency", "c6_level", "c6_second_harmonic"}),
@@ -204,13 +206,32 @@ def test_clipping_in_part_of_a_capture_withholds_the_pass():
 )
 def test_limits_are_judged_only_into_their_own_load(load, judged):
     measurements = measure(interface_c(BITS), test_load=load)
-    if load:
-        judged = {*judged, "c1_dropout", "stray_bits"}
+    judged = {*judged, "c1_dropout", "stray_bits", "wrong_bits"}
     assert named(measurements, "pass") == judged
     others = set(measurements) - judged - {"separating_bits"}
     assert named(measurements, "not judged") == others
     assert all(measurements[name].value is not None for name in others)
     assert all(measurements[name].reason for name in others)
+
+
+@pytest.mark.parametrize(
+    ("c6_vpp", "verdict"),
+    [(0, "fail"), (14.7, "fail"), (15.1, "not judged"), (21.5, "not judged"), (23.2, "fail")],
+)
+def test_c6_into_120_ohms_fails_only_where_no_permitted_source_could_pass(c6_vpp, verdict):
+    """20 Vpp into 170 ohms from 751 ohms is 20 * (120 / 871) / (170 / 921) = 14.93 into 120."""
+    assert measure(interface_c(BITS, c6_vpp=c6_vpp), test_load=120)["c6_level"].verdict == verdict
+
+
+def test_the_air_gap_needs_no_load():
+    measurements = measure(air_gap(BITS, centre=4.484e6), 25e6, "air", test_load=None)
+    assert named(measurements, "fail") == {"centre_frequency", "centre_frequency_16_bits"}
+    assert not named(measurements, "not judged")
+
+
+def test_what_a_capture_holds_nothing_of_claims_nothing():
+    assert measure(interface_c(BITS))["separating_bits"].claims() == []
+    assert not any(each.claims() for each in measure(np.zeros(100_000)).values())
 
 
 def test_noise_in_the_air_gap_does_not_fail_single_bits():

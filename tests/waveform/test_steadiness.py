@@ -136,17 +136,63 @@ def test_a_capture_may_start_and_end_within_a_switch(interface, count):
 
 
 @both_interfaces
-@pytest.mark.parametrize("kind", ["bit errors", "quick switches", "a few other bits"])
+@pytest.mark.parametrize("kind", ["quick switches", "a few other bits"])
 def test_bits_that_prove_no_fault_are_not_measurable(interface, kind):
-    errors = repeat(LONG, 5000)
-    errors[1500::500] ^= 1
     parts = {
-        "bit errors": [errors],
         "quick switches": [GOOD, *[run(0, 100), repeat(OTHER, 900)] * 3],
         "a few other bits": [GOOD, RANDOM[:300]],
     }[kind]
     measurements = sent(interface, *parts)
     assert (failed(measurements), measurements["stray_bits"].verdict) == (set(), "not measurable")
+
+
+@both_interfaces
+@pytest.mark.parametrize("places", [[20], [1150], [2270], [30, 1500, 1800]])
+def test_single_wrong_bits_in_a_clean_signal_fail(interface, places):
+    bits = repeat(LONG, 2300)
+    bits[places] ^= 1
+    measurements = sent(interface, bits)
+    wrong = measurements["wrong_bits"]
+    assert (failed(measurements), wrong.value) == ({"wrong_bits"}, len(places))
+    first_ms = float(wrong.reason.split()[-2])
+    assert first_ms == pytest.approx(places[0] / BIT_RATE * 1e3, abs=0.003)
+
+
+@pytest.mark.parametrize(("interface", "noise"), [("c", 5), ("air", 0.58)])
+def test_a_wrong_bit_in_noise_neither_fails_nor_passes(interface, noise):
+    bits = repeat(LONG, 2300)
+    bits[2200] ^= 1
+    wrong = sent(interface, bits, noise=noise)["wrong_bits"]
+    assert (wrong.verdict, wrong.spoilt) == ("not measurable", True)
+
+
+def beside(neighbour, decibels, **options):
+    volts, other = air_gap(repeat(LONG, 2300)), air_gap(neighbour, noise=0, **options)[17:]
+    return analyse(Waveform(volts + other[: len(volts)] * 10 ** (-decibels / 20), 25e6), "air")
+
+
+@pytest.mark.parametrize("decibels", [6, 28])
+@pytest.mark.parametrize("options", [{}, {"centre": 4.3e6, "ppm": 9000}])
+def test_a_second_balise_is_decoded_beneath_the_first(decibels, options):
+    telegrams = beside(repeat(OTHER, 2500, 300), decibels, **options).telegrams
+    assert [(x.user_data.hex, x.overheard) for x in telegrams] == [
+        (LONG[0], False),
+        (OTHER[0], True),
+    ]
+
+
+def test_a_second_signal_without_a_telegram_spoils_what_it_disturbs():
+    analysis = beside(RANDOM, 20, centre=4.25e6)
+    spoilt = [each for each in analysis.measurements if each.spoilt]
+    assert [each.name for each in spoilt] == ["centre_frequency_16_bits", "deviation_16_bits"]
+    assert (len(analysis.telegrams), "neighbouring balise" in spoilt[0].reason) == (1, True)
+
+
+def test_a_loop_that_favours_one_tone_is_no_second_balise():
+    volts = air_gap(repeat(LONG, 2300))
+    tilt = (np.fft.rfftfreq(len(volts), 1 / 25e6) / 4.234e6).clip(0.5, 1.5) ** 2
+    measurements = measure(np.fft.irfft(np.fft.rfft(volts) * tilt), 25e6, "air")
+    assert not any(each.spoilt for each in measurements.values())
 
 
 @pytest.mark.parametrize("after", [run(0, 2500), RANDOM])

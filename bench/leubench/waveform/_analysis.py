@@ -88,7 +88,7 @@ def analyse_capture(
         raise ValueError(f"the sample rate must be positive, not {capture.rate}")
     unit = "Volts" if capture.in_volts else "Share of full scale"
     findings, timeline, outline = Findings(), Timeline(), Outline()
-    continuity = Continuity()
+    continuity = Continuity(interface)
     unfit = _unfit(capture, interface)
     duration_s, signal, misplaced = 0.0, False, ""
     for window in windows(capture):

@@ -22,7 +22,7 @@ from leubench.waveform._limits import (
 from leubench.waveform._processing.clock import Bits
 from leubench.waveform._processing.filters import middle, smooth, true_runs
 from leubench.waveform._processing.spans import Span, union, without
-from leubench.waveform._samples import Floats
+from leubench.waveform._samples import Floats, Interface
 
 # All in bits.
 _PERIOD = 1023  # both formats repeat after it
@@ -32,7 +32,7 @@ _BLUR = 64  # how uncertain the ends of a signal are
 _SWITCH = 2 * FRAGMENT_BITS + MOST_SEPARATING + _BLUR
 _SHORTEST_DROPOUT = 16
 
-_FADED = 0.15
+_FADED, _LOUD = 0.15, 0.7  # times the envelope of the strongest telegram
 
 _BIT_ERRORS = "some bits are no part of a valid telegram, but noise or the probe may be to blame"
 
@@ -40,7 +40,8 @@ _BIT_ERRORS = "some bits are no part of a valid telegram, but noise or the probe
 class Continuity:
     """Spans are in bit times from the capture's start, and are joined across windows at the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, interface: Interface) -> None:
+        self._interface = interface
         self._telegrams: list[Span] = []
         self._signal: list[Span] = []
         self._runs: list[Span] = []
@@ -60,9 +61,12 @@ class Continuity:
         for each in receptions:
             self._telegrams += _spans(times, [(each.start, each.end)])
             self._strength = max(self._strength, float(bits.strength[each.start : each.end].mean()))
+            self._envelope = max(self._envelope, middle(bits.envelope[each.start : each.end]))
         absent = ~bits.present
-        if bits.envelope is None and receptions:  # A balise fades as the antenna passes.
-            absent |= smooth(bits.strength, _BLUR) < _FADED * self._strength
+        if self._interface == "air" and self._telegrams:
+            # A balise fades as the antenna passes. While it is loud, it has to send data.
+            share = smooth(bits.envelope, _BLUR / 4) / self._envelope
+            absent = share < np.where(absent, _LOUD, _FADED)
         for start, end in true_runs(absent, _BLUR):
             stray[start:end] = False
         self._signal += _spans(times, true_runs(stray))
@@ -71,8 +75,8 @@ class Continuity:
         self._errors.add(bits, receptions, start_s)
         if stray.any():
             self._add_stray(bits, stray, times)
-        if bits.envelope is not None:
-            self._add_silence(bits.envelope, bits.present, receptions, times)
+        if self._interface == "c" and self._telegrams:
+            self._add_silence(bits, times)
 
     def _add_stray(self, bits: Bits, stray: NDArray[np.bool_], times: Floats) -> None:
         equal = (bits.values[1:] == bits.values[:-1]) & bits.present[1:]
@@ -93,21 +97,11 @@ class Continuity:
                 span = float(times[start]), float(times[end])
                 self._garbled.append((span, float(strength.mean())))
 
-    def _add_silence(
-        self,
-        envelope: Floats,
-        present: NDArray[np.bool_],
-        receptions: Sequence[Reception],
-        times: Floats,
-    ) -> None:
-        for each in receptions:
-            self._envelope = max(self._envelope, middle(envelope[each.start : each.end]))
-        if not self._telegrams:
-            return
+    def _add_silence(self, bits: Bits, times: Floats) -> None:
         # Half of any permitted level is too little, whatever the capture's scale and load.
-        weak = smooth(envelope, 5) < self._envelope / 2
+        weak = smooth(bits.envelope, 5) < self._envelope / 2
         self._gone += _spans(times, true_runs(weak, _SHORTEST_DROPOUT))
-        self._lost += _spans(times, true_runs(~present & ~weak, _BLUR))
+        self._lost += _spans(times, true_runs(~bits.present & ~weak, _BLUR))
 
     def readings(self, trouble: str) -> Iterator[Reading]:
         """`trouble` is what about the capture may have hidden a telegram."""

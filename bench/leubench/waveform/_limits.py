@@ -100,14 +100,14 @@ class Reading:
         """The signal is to blame unless something else is known to be."""
         return cls(limit, None, reason=reason, obstacle=obstacle)
 
-    def less_noise(self, certain: float) -> "Reading":
+    def less_noise(self, certain: float, expected: float = 2 / 3) -> "Reading":
         """Noise pushes an extreme outwards. Where that leaves it undecided, estimate the true one.
 
-        `certain` allows for the most noise, of which about two thirds are to be expected.
+        `certain` allows for the most noise, of which a share is to be `expected`.
         """
         if self.value is None or self.verdict != "not measurable":
             return self
-        return replace(self, value=certain + (self.value - certain) / 3)
+        return replace(self, value=self.value + (certain - self.value) * expected)
 
     @property
     def verdict(self) -> Grade:

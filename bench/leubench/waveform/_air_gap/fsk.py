@@ -86,7 +86,8 @@ def demodulate(baseband: Baseband) -> Bits:
     strength = np.abs(one - zero)
     contrast = strength / np.maximum(one + zero, 1e-4 * float(np.max(one + zero)) + 1e-30)
     present = smooth(contrast, 65) > 0.52
-    return Bits((one > zero).astype(np.uint8), boundaries / rate, present, strength)
+    envelope = sample_at(np.abs(samples), middles)
+    return Bits((one > zero).astype(np.uint8), boundaries / rate, present, strength, envelope)
 
 
 def _centred(samples: NDArray[np.complex64], rate: float) -> Iterator[NDArray[np.complex64]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,23 +55,44 @@ class Piece:
 
     def overheard(self, start_s: float) -> Iterator[CapturedTelegram]:
         """Rebuild the stronger signal from its bits, take it away, and decode what is left."""
-        rate, samples = self._baseband.rate, self._samples
+        model = self._rebuilt()
+        for own in (self._fitted_by_pattern(model), self._fitted_by_tone(model)):
+            rest = replace(self._baseband, samples=(self._samples - own).astype(np.complex64))
+            bits, receptions = received(demodulate(rest))
+            times = start_s + self._begin / rest.rate + bits.edges
+            for x in receptions:
+                span = float(times[x.start]), float(times[x.end])
+                yield CapturedTelegram(x.user_data, x.shaped, x.inverted, *span, overheard=True)
+
+    def _rebuilt(self) -> Samples:
+        """An ideal signal with these bits and tones, and the amplitude 1."""
         signs = 2.0 * self._tones.ones - 1
         swing = np.interp(self._position, np.arange(len(signs) + 1), np.append(0, signs.cumsum()))
         terms = np.vstack([np.ones(len(swing)), self._position, swing])
-        turns = np.angle(samples[1:] * samples[:-1].conj())
+        turns = np.angle(self._samples[1:] * self._samples[:-1].conj())
         phase = np.append(0, np.cumsum(turns, dtype=np.float64))
-        model = np.exp(1j * (np.linalg.lstsq(terms.T, phase, rcond=None)[0] @ terms))
-        model *= smooth(samples * model.conj(), _STEADY_BITS * self._per_bit)
-        model *= self._by_pattern(samples * model.conj()) / self._by_pattern(np.abs(model) ** 2)
-        rest = replace(self._baseband, samples=(samples - model).astype(np.complex64))
-        bits, receptions = received(demodulate(rest))
-        times = start_s + self._begin / rate + bits.edges
-        for each in receptions:
-            span = float(times[each.start]), float(times[each.end])
-            yield CapturedTelegram(
-                each.user_data, each.shaped, each.inverted, *span, overheard=True
-            )
+        model: Samples = np.exp(1j * (np.linalg.lstsq(terms.T, phase, rcond=None)[0] @ terms))
+        return model
+
+    def _fitted_by_pattern(self, model: Samples) -> Samples:
+        """This follows a real balise best, but takes in a neighbour with the very same tones."""
+        model = model * self._slow(self._samples * model.conj())
+        gain = self._by_pattern(self._samples * model.conj()) / self._by_pattern(np.abs(model) ** 2)
+        return model * gain
+
+    def _fitted_by_tone(self, model: Samples) -> Samples:
+        """What a tone has while this balise sends the other one is the neighbour's share of it."""
+        ones = self._tones.ones[self._position.astype(np.intp)]
+        fitted = np.zeros_like(model)
+        for sent, turns in ((ones, 1), (~ones, -1)):
+            tone = model * np.exp(2j * np.pi * turns * self._position * ~sent)
+            heard = self._samples * tone.conj()
+            on, off = (self._slow(heard * x) / (self._slow(x) + 1e-9) for x in (sent, ~sent))
+            fitted += tone * sent * (on - off)
+        return fitted
+
+    def _slow(self, values: NDArray[Any]) -> NDArray[Any]:
+        return smooth(values, _STEADY_BITS * self._per_bit)
 
     def _by_pattern(self, values: Samples) -> NDArray[np.complex128]:
         """For each sample, the mean of those at the same place among the same three bits."""

@@ -24,6 +24,7 @@ from leubench.waveform._samples import Floats
 _MEASURED_S = 1 / BIT_RATE - 236e-9
 _POINTS = (np.arange(7) - 3) / 7
 _SIGMAS = 4.5
+_EXPECTED = 0.9  # of those, in the worst of all windows
 # What the band filter and the bit transitions can add to the deviation of a mean, and of one bit.
 _MEAN_DOUBT, _BIT_DOUBT = 0.005, 0.012
 _NARROW_DOUBT = 0.05
@@ -56,8 +57,11 @@ class Tones:
     @property
     def restless(self) -> bool:
         """Some bit is disturbed where the others around it show too little noise for that."""
-        unrest = np.flatnonzero(~self.calm).tolist()
-        return any(middle(self.ripple[max(0, at - 32) : at + 32]) < _QUIET for at in unrest)
+        near = _FEWEST_BITS
+        return any(
+            max(middle(self.ripple[at - near : at]), middle(self.ripple[at : at + near])) < _QUIET
+            for at in (np.flatnonzero(~self.calm[near:-near]) + near).tolist()
+        )
 
     def means(self) -> tuple[float, float]:
         """The low and the high tone."""
@@ -103,8 +107,9 @@ def measure_tones(tones: Tones, narrow: str, overlaid: bool) -> Iterator[Reading
     # Strong noise also makes the phase slip whole turns, which pulls the tones together.
     doubt = 4 * tones.noise / math.sqrt(tones.calm.sum()) + 0.5 * tones.noise**2 / DEVIATION_HZ
     doubt += DEVIATION_HZ * (_NARROW_DOUBT if narrow else _MEAN_DOUBT)
-    yield Reading.within(CENTRE, (high + low) / 2, doubt)
-    yield Reading.within(DEVIATION, (high - low) / 2, doubt)
+    centre, deviation = (high + low) / 2, (high - low) / 2
+    yield Reading.within(CENTRE, centre, doubt)
+    yield Reading.within(DEVIATION, deviation, doubt)
     blind = narrow or tones.noise > DEVIATION_HZ / 10 or not tones.calm.all()
     if blind or overlaid:
         spoilt = overlaid or (not narrow and tones.restless)
@@ -118,11 +123,11 @@ def measure_tones(tones: Tones, narrow: str, overlaid: bool) -> Iterator[Reading
     widened = np.maximum(_SIGMAS * tones.noise, tones.ripple * _HERTZ_PER_RIPPLE) + own
     hidden = tones.noise + own
     seen, certain = (_extremes(tones, allowance) for allowance in (0 * widened, widened))
-    for limit, (bottom, top), (most, least) in zip(
-        (CENTRE_16, DEVIATION_16), seen, certain, strict=True
+    for limit, mean, (bottom, top), (most, least) in zip(
+        (CENTRE_16, DEVIATION_16), (centre, deviation), seen, certain, strict=True
     ):
-        yield Reading(limit, top, least, top + hidden).less_noise(least)
-        yield Reading(limit, bottom, bottom - hidden, most).less_noise(most)
+        yield Reading(limit, top, least, top + hidden).less_noise(max(least, mean), _EXPECTED)
+        yield Reading(limit, bottom, bottom - hidden, most).less_noise(min(most, mean), _EXPECTED)
 
 
 def _extremes(tones: Tones, allowance: Floats) -> list[tuple[float, float]]:

@@ -253,5 +253,5 @@ def _eye(pulses: Pulses, first: float, noise: float, jitter: Reading) -> tuple[R
         wide = mask > 0.25
         seen = max(0.0, float(np.min(heights[wide])))
         most = max(0.0, float(np.min((heights + (_SIGMAS + 1) * noise * weight)[wide]))) + 0.5
-    opening = Reading(C1_EYE, seen, least, max(most, seen)).less_noise(most)
+    opening = Reading(C1_EYE, seen, least, max(most, seen)).less_noise(min(most, 100.0))
     return opening, Eye(first, half[tightest], height)

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from leubench.waveform._interface_c.c1 import Pulses
 from leubench.waveform._interface_c.c6 import Bias
 from leubench.waveform._limits import C1_LEVEL, C6_LEVEL, Reading
-from leubench.waveform._processing.filters import true_runs
+from leubench.waveform._processing.filters import middle, smooth, true_runs
 from leubench.waveform._samples import Floats, Interface
 
 CLIPPED = "the capture is clipped: choose a larger voltage range"
 FLAT = "the pulses have perfectly flat tops, so the capture may be clipped"
+
+_BURST = 17  # bits
 
 
 def voltage_step(volts: Floats) -> float:
@@ -49,9 +51,14 @@ def least_c1(pulses: Pulses, off_centre: Floats, reason: str) -> Reading:
     """
     swings = pulses.settled + pulses.excess[0::2] + pulses.excess[1::2]
     spared = swings[np.argsort(off_centre)[: len(swings) // 8]]
-    level = float(spared.mean())
-    doubt = 0.005 * abs(level) + 5 * float(spared.std()) / math.sqrt(len(spared))
-    return Reading(C1_LEVEL, level, level - doubt, math.inf, _at_least(reason), "signal")
+    level, scatter = float(spared.mean()), float(spared.std())
+    least = level - 0.005 * abs(level) - 5 * scatter / math.sqrt(len(spared))
+    # The level may also rise for a short time only, which is no part of the noise.
+    noise = 1.05 * middle(np.abs(np.diff(swings)))
+    burst = float(smooth(swings, _BURST)[_BURST:-_BURST].max())
+    if (least_burst := 0.97 * burst - 6 * noise / math.sqrt(_BURST)) > least:
+        level, least = burst, least_burst
+    return Reading(C1_LEVEL, level, least, math.inf, _at_least(reason), "signal")
 
 
 def least_c6(bias: Bias) -> Reading:

@@ -32,8 +32,8 @@ class Bits:
     """Whether a data signal was there; elsewhere the values are noise."""
     strength: Floats
     """How far each bit lies from the decision's threshold, in the capture's unit."""
-    envelope: Floats | None = None
-    """On Interface C, the RMS of C1 and noise in each bit. It does not depend on the clock."""
+    envelope: Floats
+    """The amplitude of signal and noise in each bit, whether or not it carries data."""
 
     def stretches(self) -> Iterator[tuple[int, int]]:
         """Unbroken signal, without the bits where it sets in and dies away."""
