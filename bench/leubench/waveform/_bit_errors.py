@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leubench.evidence import Measurement
 from leubench.telegram import Reception
-from leubench.waveform._limits import WRONG_BITS, Reading
+from leubench.waveform._limits import BIT_RATE, WRONG_BITS, Reading, judge
 from leubench.waveform._processing.clock import Bits
 from leubench.waveform._processing.filters import middle
 from leubench.waveform._samples import Floats
@@ -41,6 +42,16 @@ class BitErrors:
                 reason = f"bits differ from the telegram, {first}, but noise may be to blame"
             count = len(clear or self._found)
             yield Reading(WRONG_BITS, count, len(clear), len(self._found), reason, "signal")
+
+
+def wrong_bits(values: NDArray[np.uint8], receptions: Sequence[Reception]) -> list[Measurement]:
+    """For a reader that gives only bits, and so cannot show whether noise turned one."""
+    ones = np.ones(len(values))
+    bits = Bits(values, np.arange(len(values) + 1) / BIT_RATE, ones > 0, ones, ones)
+    found = {at for x in receptions for y in bits.stretches() for at in _wrong_beside(x, bits, *y)}
+    reason = "bits differ from the telegram, but the reader may be to blame"
+    doubtful = Reading(WRONG_BITS, len(found), 0, len(found), reason, "signal")
+    return [judge([doubtful], None)] if found else []
 
 
 def _wrong_beside(reception: Reception, bits: Bits, start: int, end: int) -> Iterator[int]:

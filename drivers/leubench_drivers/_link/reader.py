@@ -12,7 +12,7 @@ from pydantic import Field
 from leubench.base import RigError
 from leubench.rig import Change, Reading
 from leubench.telegram import Reception, receive
-from leubench.waveform import MOST_SEPARATING
+from leubench.waveform import MOST_SEPARATING, wrong_bits
 from leubench_drivers._link.device import LinkDevice, LinkSettings
 from leubench_drivers._link.messages import CAPTURE, EVENT, UNSEEN, WATCH
 
@@ -52,6 +52,7 @@ class LinkReader(LinkDevice):
             signal=len(bits) > 0,
             inverted=any(run.inverted for run in runs),
             coverage=_explained(bits, runs) / max(len(bits), self._wanted),
+            measurements=tuple(wrong_bits(bits, runs)),
         )
 
 
