@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from support import VECTORS, leubench
-from waveform.synthesis import LONG, interface_c, repeat, write_wav
+from waveform.synthesis import LONG, OTHER, air_gap, interface_c, repeat, through_cable, write_wav
+from workbench import command
 
 CAPTURES = VECTORS / "captures"
 EXPECTED = json.loads((CAPTURES / "expected.json").read_text())
@@ -44,7 +45,9 @@ def test_captures_from_another_generator(name):
     for key, (value, within, unit) in values.items():
         assert (found[key]["value"], found[key]["unit"]) == (pytest.approx(value, abs=within), unit)
     unjudged = {key for key, each in found.items() if each["verdict"] != "pass"}
-    assert unjudged == (set() if name == "c-switch.wav" else {"separating_bits"})
+    other_load = {"c6_level", "c6_second_harmonic"} if interface == "c" else set()
+    assert unjudged - other_load == (set() if name == "c-switch.wav" else {"separating_bits"})
+    assert {found[key]["verdict"] for key in other_load} <= {"not judged"}
 
 
 def test_table_and_drawing_of_a_wav_without_a_scale():
@@ -56,8 +59,8 @@ def test_table_and_drawing_of_a_wav_without_a_scale():
     assert lines[0].startswith("[bold]a&b.wav, channel 1")
     assert set(EXPECTED["c-switch.wav"]["user_data"]) <= set(lines)
     assert "c1_level Vpp 14 to 18 5.3.2.3.2.1 not measurable" in lines
-    assert "c1_level, c6_level: the file has no voltage scale: give --full-scale." in lines
-    assert lines[-1] == "Measurements: 10 pass, 2 not measurable."
+    assert "- c1_level. The file has no voltage scale: give --full-scale." in lines
+    assert lines[-1].startswith("PASS; 3 things not covered")
     assert len(ElementTree.parse("out.svg").findall("{*}g")) == 3
 
 
@@ -79,6 +82,75 @@ def test_an_leu_that_dies_after_a_good_telegram_fails_without_a_voltage_scale():
     result, document, found = capture("dead.wav", "--interface", "c")
     assert (result.returncode, found["c1_dropout"]["verdict"]) == (1, "fail")
     assert document["coverage"] == pytest.approx(0.5, abs=0.01)
+
+
+def examine(volts, *options, interface="c", full_scale=25):
+    write_wav("a.wav", volts, 20e6, full_scale)
+    scale = "--full-scale", full_scale
+    return command("capture", "a.wav", "--interface", interface, *scale, *options, "--json")
+
+
+@pytest.mark.parametrize(
+    ("c6_vpp", "options", "status", "verdict"),
+    [
+        (18.2, [], 0, "not judged"),
+        (21.5, [], 0, "not judged"),
+        (14, [], 1, "fail"),
+        (18.2, ["--test-load", "standard"], 1, "fail"),
+        (21.5, ["--test-load", 170], 0, "pass"),
+        (14, ["--test-load", "none"], 0, "not judged"),
+    ],
+)
+def test_without_a_load_120_ohms_are_taken(c6_vpp, options, status, verdict):
+    result = examine(interface_c(BITS, 20e6, c6_vpp=c6_vpp), *options)
+    level = next(each for each in result.json["measurements"] if each["name"] == "c6_level")
+    assert (result.status, level["verdict"]) == (status, verdict)
+    assert ("taken to be 120 ohms" in result.err) == (not options)
+    assert any("c6_level" in x for x in result.json["not_covered"]) == (verdict == "not judged")
+
+
+@pytest.mark.parametrize("loss_db", [12, 18, 22])
+def test_a_long_cable_fails(loss_db):
+    result = examine(through_cable(interface_c(BITS, 20e6), 20e6, loss_db))
+    assert (result.status, result.json["verdict"], len(result.json["telegrams"])) == (1, "fail", 1)
+    assert "c1_level is" in result.err
+
+
+@pytest.mark.parametrize("interface", ["c", "air"])
+@pytest.mark.parametrize("flaw", ["inverted", "off-synch", "aperiodicity"])
+def test_a_telegram_that_a_train_may_reject_fails(interface, flaw):
+    rows = (line.split(";") for line in (VECTORS / "broken.csv").read_text().splitlines())
+    if shaped := next((row[0] for row in rows if row[1] == flaw and len(row[0]) == 256), None):
+        bits = np.resize(np.unpackbits(np.frombuffer(bytes.fromhex(shaped), np.uint8))[:1023], 1700)
+    else:
+        bits = 1 - BITS
+    result = examine({"c": interface_c, "air": air_gap}[interface](bits, 20e6), interface=interface)
+    assert (result.status, flaw in result.err) == (1, True)
+
+
+@pytest.mark.parametrize(("signal", "interface"), [(interface_c, "air"), (air_gap, "c")])
+def test_the_other_interface_gives_no_verdict_and_a_hint(signal, interface):
+    result = examine(signal(BITS, 20e6), interface=interface)
+    assert (result.status, result.json["verdict"], result.json["telegrams"]) == (3, "error", [])
+    assert "use the interface" in result.err
+
+
+def test_a_second_balise_gives_no_verdict():
+    volts = air_gap(BITS, 20e6) + 0.1 * air_gap(repeat(OTHER, 1700), 20e6, centre=4.26e6)
+    result = examine(volts, interface="air")
+    assert [each["overheard"] for each in result.json["telegrams"]] == [False, True]
+    assert (result.status, "second balise" in result.err) == (3, True)
+
+
+def test_clipping_gives_no_verdict():
+    result = examine(interface_c(BITS, 20e6).clip(-16, 16))
+    assert (result.status, "clipped" in result.err) == (3, True)
+
+
+def test_strict_gives_no_verdict_on_what_was_tried_in_vain():
+    sound, coarse = interface_c(BITS, 20e6), interface_c(BITS, 20e6, noise=1.2)
+    assert [examine(coarse).status, examine(coarse, "--strict").status] == [0, 3]
+    assert examine(sound, "--strict").status == 0
 
 
 def test_no_telegram_fails_and_says_why():

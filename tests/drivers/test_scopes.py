@@ -217,6 +217,12 @@ def test_a_probe_on_the_other_interface_is_an_error_of_the_rig(where, hint, scop
         scope("keysight", where, ["probe-misplaced"])[0].read()
 
 
+def test_a_link_reader_shows_a_wrong_bit_but_not_its_cause(virtual, driver):
+    rig = virtual(faults=["bit-error"], readers="bench-link")
+    (wrong,) = driver(**rig.file["readers"]["A/1"][0]).read().measurements
+    assert (wrong.name, wrong.value, wrong.spoilt) == ("wrong_bits", 1, True)
+
+
 class Reframed:
     def __init__(self, connection, change):
         self._connection, self._change = connection, change

@@ -6,6 +6,6 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.capture._procedure import Examined, examine_file
-    from leubench.capture._views import capture_json, capture_lines, no_telegram
+    from leubench.capture._views import capture_json, capture_lines, capture_notes
 else:
     __getattr__, __dir__ = door(globals())

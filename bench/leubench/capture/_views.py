@@ -1,6 +1,5 @@
 """A capture's analysis for a terminal, and for other programs."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -10,16 +9,18 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from leubench.capture._procedure import Examined
-from leubench.documents import plain, unbroken
-from leubench.evidence import Measurement, number
-from leubench.waveform import Analysis
+from leubench.documents import plain, unbroken, verdict_lines
+from leubench.evidence import Measurement, number, told
 
 _STYLES = {"pass": "green", "fail": "bold red", "not measurable": "yellow", "not judged": "dim"}
+_MOST_GROUNDS = 3
 
 
 def capture_json(examined: Examined) -> dict[str, object]:
     analysis, source = examined.analysis, examined.source
     return {
+        "verdict": examined.verdict.result,
+        "not_covered": examined.verdict.not_covered,
         "telegrams": [
             {
                 "user_data": telegram.user_data.hex,
@@ -27,6 +28,7 @@ def capture_json(examined: Examined) -> dict[str, object]:
                 "start_s": round(telegram.start_s, 9),
                 "end_s": round(telegram.end_s, 9),
                 "separating_bits": telegram.separating_bits,
+                "overheard": telegram.overheard,
             }
             for telegram in analysis.telegrams
         ],
@@ -37,15 +39,31 @@ def capture_json(examined: Examined) -> dict[str, object]:
         "signal": analysis.signal,
         "coverage": analysis.coverage,
         "unusable": analysis.unusable,
+        "test_load": examined.test_load,
     }
 
 
-def no_telegram(analysis: Analysis) -> str:
-    if analysis.unusable:
-        return f"No telegram, but this capture cannot tell: {analysis.unusable}."
-    if analysis.signal:
-        return "No telegram: there is a data signal, but its bits are no valid telegram."
-    return "No telegram: there is no data signal. Check --interface and --channel."
+def capture_notes(examined: Examined) -> Iterator[str]:
+    """What a person must be told beside the JSON."""
+    if examined.load_assumed and examined.analysis.signal:
+        yield _assumption(examined)
+    if examined.verdict.result != "pass":
+        yield _reason(examined)
+
+
+def _assumption(examined: Examined) -> str:
+    return f"The test load is taken to be {examined.test_load:g} ohms. Use --test-load for another."
+
+
+def _reason(examined: Examined) -> str:
+    grounds = examined.verdict.grounds
+    if examined.verdict.result == "pass":
+        kept = sum(each.verdict == "pass" for each in examined.analysis.measurements)
+        return "Every telegram is valid" + f", and {kept} limits are kept" * (kept > 1) + "."
+    failed = examined.verdict.result == "fail"
+    texts = list(dict.fromkeys(claim.reason for claim in grounds)) if failed else told(grounds)
+    more = len(texts) - _MOST_GROUNDS
+    return " ".join([*texts[:_MOST_GROUNDS], *[f"Further causes: {more}."] * (more > 0)])
 
 
 def capture_lines(examined: Examined) -> Iterator[RenderableType]:
@@ -54,33 +72,24 @@ def capture_lines(examined: Examined) -> Iterator[RenderableType]:
     yield unbroken(f"{file}, channel {source.channel}: {about}\n")
     for count, telegram in enumerate(analysis.telegrams, 1):
         notes = ["long" if telegram.user_data.is_long else "short"]
-        notes += ["inverted"] * telegram.inverted
+        notes += ["inverted"] * telegram.inverted + ["from a second balise"] * telegram.overheard
         notes += [f"{telegram.start_s * 1e3:.3f} to {telegram.end_s * 1e3:.3f} ms"]
         if telegram.separating_bits is not None:
             notes += [f"after {telegram.separating_bits} separating bits"]
         yield plain(f"Telegram {count}: {', '.join(notes)}", "bold")
         yield unbroken(telegram.user_data.hex)
-    if not analysis.telegrams:
-        yield plain(no_telegram(analysis), "bold red")
-    elif analysis.coverage < 0.99:
-        share = math.floor(analysis.coverage * 100)
-        yield plain(f"Telegrams fill only {share} % of the capture.", "yellow")
-    if not analysis.signal:
-        return
-    yield _table(analysis.measurements)
-    reasons: dict[str, list[str]] = {}
-    for measurement in analysis.measurements:
-        if measurement.reason:
-            reasons.setdefault(measurement.reason, []).append(measurement.name)
-    for reason, names in reasons.items():
-        yield plain(f"{', '.join(names)}: {reason}.")
-    verdicts = [measurement.verdict for measurement in analysis.measurements]
-    counts = [f"{verdicts.count(verdict)} {verdict}" for verdict in _STYLES if verdict in verdicts]
-    yield plain(f"Measurements: {', '.join(counts)}.", "bold")
+    if analysis.signal:
+        yield _table(analysis.measurements)
+        if examined.load_assumed:
+            yield plain(_assumption(examined))
+        # The reasons of the others stand in the list of what is not covered.
+        for each in analysis.measurements:
+            if each.reason and each.verdict == "fail":
+                yield plain(f"{each.name}: {each.reason}.")
+    yield from verdict_lines(examined.verdict, _reason(examined))
 
 
 def _table(measurements: list[Measurement]) -> Table:
-
     table = Table(
         Column("Measurement", no_wrap=True),
         Column("Value", justify="right", no_wrap=True),
@@ -99,6 +108,6 @@ def _table(measurements: list[Measurement]) -> Table:
             each.unit,
             each.limits,
             each.clause.removeprefix("SUBSET-036 "),
-            Text(each.verdict, _STYLES[each.verdict]),
+            Text(each.verdict, _STYLES[each.verdict]) if each.applies else Text("none seen", "dim"),
         )
     return table

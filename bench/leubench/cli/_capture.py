@@ -10,6 +10,7 @@ import typer
 from leubench import capture as job
 from leubench import waveform
 from leubench.base import InputError, quote
+from leubench.cli._options import Strict
 from leubench.cli._output import STATUS, print_json, show, tell
 
 
@@ -35,13 +36,14 @@ def capture(
         typer.Option(metavar="VOLTS", help="The voltage at full scale, where the file lacks it."),
     ] = None,
     test_load: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="OHMS",
-            help='The load across Interface C: "standard" for the one that each limit names, '
-            'a resistance, or "none" to measure without judging.',
+            help="The resistor across Interface C; by default 120. Or "
+            '"standard" for the one that each limit names, or "none" to measure without judging.',
         ),
-    ] = "standard",
+    ] = None,
+    strict: Strict = False,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the signal into this SVG file.")
     ] = None,
@@ -54,7 +56,8 @@ def capture(
         channel=channel,
         sample_rate=None if sample_rate is None else _rate(sample_rate),
         full_scale=None if full_scale is None else _positive("--full-scale", full_scale, "v"),
-        test_load=_load(test_load),
+        test_load="usual" if test_load is None else _load(test_load),
+        strict=strict,
     )
     if channel is None and (others := ", ".join(examined.source.channels[1:])):
         tell(f"Reading channel {examined.source.channel}. Use --channel for another: {others}.")
@@ -62,11 +65,11 @@ def capture(
         examined.draw(plot)
     if as_json:
         print_json(job.capture_json(examined))
-        if not examined.analysis.telegrams:
-            tell(job.no_telegram(examined.analysis))
+        for note in job.capture_notes(examined):
+            tell(note)
     else:
         show(job.capture_lines(examined))
-    raise typer.Exit(STATUS[examined.verdict])
+    raise typer.Exit(STATUS[examined.verdict.result])
 
 
 def _positive(option: str, text: str, *units: str) -> float:

@@ -78,7 +78,8 @@ class Piece:
         """This follows a real balise best, but takes in a neighbour with the very same tones."""
         model = model * self._slow(self._samples * model.conj())
         gain = self._by_pattern(self._samples * model.conj()) / self._by_pattern(np.abs(model) ** 2)
-        return model * gain
+        fitted: Samples = model * gain
+        return fitted
 
     def _fitted_by_tone(self, model: Samples) -> Samples:
         """What a tone has while this balise sends the other one is the neighbour's share of it."""
@@ -94,8 +95,8 @@ class Piece:
     def _slow(self, values: NDArray[Any]) -> NDArray[Any]:
         return smooth(values, _STEADY_BITS * self._per_bit)
 
-    def _by_pattern(self, values: Samples) -> NDArray[np.complex128]:
+    def _by_pattern(self, values: Samples) -> Samples:
         """For each sample, the mean of those at the same place among the same three bits."""
         sums = np.bincount(self._slot, values.real) + 1j * np.bincount(self._slot, values.imag)
-        means: NDArray[np.complex128] = sums / np.maximum(np.bincount(self._slot), 1)
+        means: Samples = sums / np.maximum(np.bincount(self._slot), 1)
         return means[self._slot]
