@@ -16,7 +16,8 @@ class CaptureResult:
 
     def __init__(self, examined: capture.Examined) -> None:
         self._examined, analysis = examined, examined.analysis
-        self.verdict: Result = examined.verdict
+        self.verdict: Result = examined.verdict.result
+        self.not_covered: tuple[str, ...] = tuple(examined.verdict.not_covered)
         self.telegrams: tuple[UserData, ...] = tuple(each.user_data for each in analysis.telegrams)
         self.measurements: tuple[Measurement, ...] = tuple(analysis.measurements)
 
@@ -32,7 +33,8 @@ def analyse_capture(
     channel: str | int | None = None,
     sample_rate: float | None = None,
     full_scale: float | None = None,
-    test_load: float | Literal["standard", "none"] = "standard",
+    test_load: float | Literal["standard", "none"] = 120,
+    strict: bool = False,
 ) -> CaptureResult:
     """As `leubench capture`: samples a second, volts and ohms."""
     if interface not in ("c", "air"):
@@ -52,5 +54,6 @@ def analyse_capture(
         sample_rate=sample_rate,
         full_scale=full_scale,
         test_load=None if test_load == "none" else test_load,
+        strict=strict,
     )
     return CaptureResult(examined)

@@ -98,5 +98,5 @@ class Piece:
     def _by_pattern(self, values: Samples) -> Samples:
         """For each sample, the mean of those at the same place among the same three bits."""
         sums = np.bincount(self._slot, values.real) + 1j * np.bincount(self._slot, values.imag)
-        means: Samples = sums / np.maximum(np.bincount(self._slot), 1)
-        return means[self._slot]
+        means: Samples = (sums / np.maximum(np.bincount(self._slot), 1))[self._slot]
+        return means
