@@ -102,7 +102,7 @@ def test_a_telegram_that_a_spreadsheet_made_a_number_is_refused(tmp_path):
         ([[*STOP[:4], ""]], "line 2: the telegram is empty"),
         ([["", *STOP[1:]]], 'line 2: the column "leu" is empty'),
         ([["A", "2", "green", "orange", "1", STOP[4]]], "line 2: has more cells"),
-        ([["A", "2", "green(blinking)", "1", STOP[4]]], "line 2: .* not a lamp pattern"),
+        ([["A", "2", "green(dim)", "1", STOP[4]]], "line 2: .* not a lamp pattern"),
         ([["A", "2", "red+RED", "1", STOP[4]]], "line 2: .* twice"),
     ],
 )
@@ -115,7 +115,7 @@ def test_contradictions_and_gaps_are_refused_with_their_line(rows, message, tmp_
     ("data", "message"),
     [
         (b"", "no header row"),
-        (TEXT.replace("lamps", "lamp").encode(), 'line 1: the header has no column "lamps"'),
+        (TEXT.replace("lamps", "lampss").encode(), 'line 1: the header has no column "lamps"'),
         (TEXT.replace("telegram", "telegram,Telegram").encode(), "two columns"),
         (b"PK\x03\x04 broken", "not a readable XLSX"),
         (b"\xd0\xcf\x11\xe0", "old or encrypted"),
@@ -141,8 +141,10 @@ def test_a_stray_quote_cannot_swallow_rows(closed, tmp_path):
 
 
 def test_no_telegram_is_passed_over_in_silence(tmp_path):
-    typo = [*HEADER[:4], "telegramm"]
+    typo = [*HEADER[:4], "telegarm"]
     with pytest.raises(InputError, match="line 2: holds a telegram, but no header"):
+        leus(write_rows(tmp_path / "t.csv", [["B", "list"], ["B", *STOP[1:]], HEADER, STOP]))
+    with pytest.raises(InputError, match='line 1: the header has no column "telegram"'):
         leus(write_rows(tmp_path / "t.csv", [typo, ["B", *STOP[1:]], HEADER, STOP]))
     with pytest.raises(InputError, match="line 3: starts with #"):
         leus(write_rows(tmp_path / "t.csv", [HEADER, STOP, ["#A", *CLEAR[1:]]]))

@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     )
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of
-    from leubench.project._load import load_project, load_waivers
+    from leubench.project._load import load_project, load_unless_bare, load_waivers
     from leubench.project._model import (
         DEFAULT,
         FAULT,
+        FIXED,
         RESERVED,
         Aspect,
         Balise,
@@ -28,16 +29,11 @@ if TYPE_CHECKING:
         Project,
     )
     from leubench.project._names import Distinct, Lamp, Name, Pattern
-    from leubench.project._readers.sheet import Row, count_columns, read_rows
-    from leubench.project._readers.telegram_table import (
-        COLUMNS,
-        OBSERVED,
-        ORIGIN,
-        Entry,
-        read_entries,
-        telegram_in,
-        whole,
-    )
+    from leubench.project._readers.mapping import NeedsMapping
+    from leubench.project._readers.tables.columns import COLUMNS
+    from leubench.project._readers.tables.rows import OBSERVED, ORIGIN
+    from leubench.project._readings import ReadOut, load_readings
+    from leubench.project._revisions import compare_revisions
     from leubench.project._site.aspect_set import AspectSet, Image, load_aspect_set
     from leubench.project._site.model import (
         DISTANT,
@@ -57,5 +53,7 @@ if TYPE_CHECKING:
         Train,
         Waiver,
     )
+    from leubench.project._views.changes import changes_json, changes_text
+    from leubench.project._views.contents import contents_json, contents_text, lamps_draft
 else:
     __getattr__, __dir__ = door(globals())

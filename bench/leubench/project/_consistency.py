@@ -1,7 +1,8 @@
 """What the telegrams of a project say about each other: groups, and loops with their markers."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from leubench.project._headers import header_of
 from leubench.project._model import DEFAULT, Balise, Group, Project
 from leubench.telegram import UserData, check_group, decode
 
@@ -14,7 +15,10 @@ def group_problems(
     """Check every message that the group can send while its LEUs work.
 
     Balises behind the same lamps always show the same aspect, so they are checked aspect by aspect.
+    Of a group with missing balises, only the headers of the others are checked.
     """
+    if group.missing:
+        return list(_part_problems([telegrams_of(balise) for balise in group.balises]))
     sent = [{a: t for a, t in telegrams_of(b).items() if a != DEFAULT} for b in group.balises]
     wired = [project.leus[b.leu].wired_as if b.leu else None for b in group.balises]
     messages: dict[str, list[list[UserData]]] = {}
@@ -29,6 +33,22 @@ def group_problems(
         for problem in check_group(balises):
             problems.setdefault(str(problem), where)
     return [where + problem for problem, where in problems.items()]
+
+
+def _part_problems(balises: Sequence[Mapping[str, UserData]]) -> Iterator[str]:
+    headers = [
+        (number, header_of(telegram))
+        for number, sent in enumerate(balises, 1)
+        for aspect, telegram in sent.items()
+        if aspect != DEFAULT
+    ]
+    for name in ("NID_C", "NID_BG", "N_TOTAL", "Q_LINK"):
+        if len({header.get(name) for _, header in headers}) > 1:
+            listed = dict.fromkeys(f"balise {n} has {header.get(name)}" for n, header in headers)
+            yield f"{name} differs within the group: {', '.join(listed)}"
+    for number, position in dict.fromkeys((n, header.get("N_PIG")) for n, header in headers):
+        if position not in (None, number - 1):
+            yield f"balise {number} has N_PIG {position}, where its place needs {number - 1}"
 
 
 def all_telegrams(project: Project) -> Iterator[UserData]:

@@ -1,5 +1,6 @@
-"""Opening a project, whether it is a YAML file or a telegram table."""
+"""Opening a project, in whatever form it comes."""
 
+from os import PathLike
 from pathlib import Path
 
 from leubench.base import (
@@ -14,9 +15,10 @@ from leubench.base import (
     validate,
 )
 from leubench.project._model import Limits, Project
+from leubench.project._readers.mapping import ENDING
 from leubench.project._readers.site_compiler import SiteCompiler
 from leubench.project._readers.site_schema import WaiverEntry, WaiverFile
-from leubench.project._readers.telegram_table import read_table
+from leubench.project._readers.source import OnlyTelegrams, read_source
 from leubench.project._readers.yaml_compiler import Compiler
 from leubench.project._readers.yaml_schema import VERSION, ProjectFile
 from leubench.project._site.aspect_set import is_file_name
@@ -24,12 +26,30 @@ from leubench.project._site.model import Waiver
 from leubench.telegram import load_layouts
 
 
-def load_project(path: Path) -> Project:
+def load_project(path: str | PathLike[str]) -> Project:
+    """A YAML project, a table, a folder or ZIP archive of telegram files, or an IMX design."""
+    path = Path(path)
+    return _yaml_project(path) if _is_yaml(path) else read_source(path).project()
+
+
+def load_unless_bare(path: Path) -> Project | None:
+    """`None` for a file that has no header, and may be a list of telegrams."""
+    try:
+        return _yaml_project(path) if _is_yaml(path) else read_source(path, bare=False).project()
+    except OnlyTelegrams:
+        return None
+
+
+def _is_yaml(path: Path) -> bool:
+    if path.name.lower().endswith(ENDING):
+        source = path.name[: -len(ENDING)]
+        raise InputError(f"is a mapping file. Name {source}, and it is read with it", path)
+    return path.suffix.lower() in (".yaml", ".yml")
+
+
+def _yaml_project(path: Path) -> Project:
     data = read_bytes(path)
     sources = {path.name: digest(data)}
-    if path.suffix.lower() not in (".yaml", ".yml"):
-        return Project(path.stem, sources, read_table(data, path), load_layouts([]))
-
     document = parse_yaml(decode_text(data, path), path)
     check_version(document, VERSION, "project")
     file = validate(ProjectFile, document, document.data)

@@ -1,12 +1,13 @@
 """The project: what every LEU, balise and loop is expected to send."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
 from leubench.base import InputError, choices, find, quote
+from leubench.project._content_hash import content_hash
 from leubench.project._lamps import LampPattern
 from leubench.project._site.model import Site, Waiver
 from leubench.telegram import Layouts, UserData
@@ -14,8 +15,11 @@ from leubench.telegram import Layouts, UserData
 FAULT = "fault"
 DEFAULT = "default"
 RESERVED = (FAULT, DEFAULT)
+FIXED = "fixed"
+"""Stands in the place of an aspect for the one telegram of a fixed balise."""
 
 SignalKind = Literal["main", "distant", "combined", "other"]
+BaliseKind = Literal["fixed", "transparent", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,16 @@ class Leu:
     """The LEU whose inputs this one follows in a cascade."""
     observed: bool = False
     """Its telegrams were learnt from a device, and are not approved data."""
+    lamps_known: bool = True
+    """If not, the data only names the aspects, and a person has to set them."""
+
+    def require_lamps(self) -> None:
+        if not self.lamps_known:
+            raise InputError(
+                f"the project does not say which lamps make the aspects of {self.id}, so the bench "
+                "can neither set them with relays nor load them into an LEU. Verify with --field "
+                "or --readings, or give the lamps in a mapping file: `leubench show` has a draft"
+            )
 
     @property
     def wired_as(self) -> str:
@@ -71,7 +85,7 @@ class Leu:
     @cached_property
     def table(self) -> Mapping[LampPattern, str]:
         """Every lamp pattern that has an aspect."""
-        rows = reversed(list(self.aspects.values()))
+        rows = reversed(list(self.aspects.values())) if self.lamps_known else ()
         return {pattern: aspect.name for aspect in rows for pattern in aspect.patterns()}
 
     @cached_property
@@ -84,11 +98,24 @@ class Leu:
 
 @dataclass(frozen=True)
 class Balise:
-    """A fixed balise has a telegram; a transparent one has an LEU output."""
+    """A fixed balise has a telegram; a transparent one has an LEU output.
+
+    With neither, it only keeps the place of a balise that the data does not give.
+    """
 
     fixed: UserData | None = None
     leu: str | None = None
     output: str | None = None
+    kind: BaliseKind = "fixed"
+    """What holds `fixed`. A table of balises may not say, or may give a default telegram."""
+    label: str = ""
+    """What the data calls it within its group, where that is not its number."""
+    name: str = ""
+    """Its own name in the data, such as 429_00501_0."""
+
+    @property
+    def missing(self) -> bool:
+        return self.fixed is None and self.leu is None
 
 
 @dataclass(frozen=True)
@@ -97,6 +124,11 @@ class Group:
     balises: tuple[Balise, ...]
     signal: str | None = None
     position_m: float | None = None
+
+    @property
+    def missing(self) -> list[int]:
+        """The numbers, from 1, of the balises for which the data gives no telegram."""
+        return [number for number, balise in enumerate(self.balises, 1) if balise.missing]
 
 
 @dataclass(frozen=True)
@@ -131,6 +163,20 @@ class Project:
     limits: Limits = Limits()
     site: Site | None = None
     waivers: tuple[Waiver, ...] = ()
+    problems: tuple[str, ...] = ()
+    """What the reader had to leave out or found faulty. The rest of the project is usable."""
+    notes: tuple[str, ...] = ()
+    """How the reader understood what is not spelt out, and what it passed over."""
+
+    @cached_property
+    def content_hash(self) -> str:
+        """The SHA-256 of what was understood, whatever the format and the order of the rows.
+
+        Layouts and waivers change no expected bit, and problems name lines, so they stay out.
+        """
+        leus = [replace(leu, inputs=tuple(sorted(leu.inputs))) for leu in self.leus.values()]
+        parts = (self.signals, self.groups, self.loops, self.limits, self.site, len(self.problems))
+        return content_hash(({leu.id: leu for leu in leus}, *parts))
 
     def select(self, names: Iterable[str]) -> list[Leu]:
         """The LEUs that a user named, or all where none is named."""
@@ -147,5 +193,7 @@ class Project:
     def telegrams_of(self, balise: Balise) -> Mapping[str, UserData]:
         """All that a balise can send, by aspect."""
         if balise.fixed is not None:
-            return {"fixed": balise.fixed}
+            return {FIXED: balise.fixed}
+        if balise.missing:
+            return {}
         return self.leus[balise.leu or ""].outputs[balise.output or ""].telegrams

@@ -1,0 +1,1 @@
+"""Folders and ZIP archives with one file for each telegram."""

@@ -1,0 +1,1 @@
+"""Designs in IMX, the XML format of ProRail."""

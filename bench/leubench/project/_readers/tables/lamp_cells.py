@@ -1,0 +1,87 @@
+"""Lamps as tables write them: "vert + orange clignotant" in one cell, or a mark for each lamp."""
+
+import re
+from functools import lru_cache
+
+from leubench.base import fold, quote
+from leubench.project._lamps import DARK, LampPattern
+from leubench.project._readers.mapping import SourceMapping
+from leubench.project._readers.words import (
+    ANY_LAMPS,
+    COLOURS,
+    DARK_WORDS,
+    FLASHING,
+    FLASHING_SHORT,
+    LIT,
+    STEADY,
+    UNLIT,
+    bare,
+    colours_in,
+)
+
+_TICKS = frozenset("✓✔✗✘×●•■☑☒")
+_DASHES = re.compile(r"[-–—−/\s]*")
+_AND = re.compile(r"\s*&\s*|\s(?:and|et|und|e)\s")
+_LAST_WORD = re.compile(r"(.+?)(?: ?\(([^()]+)\)| ([^ ]+))")
+_MAX_CELL = 500
+
+
+def mark_of(cell: str, mapping: SourceMapping) -> str | None:
+    """`steady`, `flashing` or `off`, for a cell in the column of one lamp."""
+    if said := mapping.look_up("marks", mapping.file.marks, cell):
+        return said
+    if _DASHES.fullmatch(cell):
+        return "off"
+    if re.search(r"[?*]", cell) or cell.startswith(("(", "-")):  # "perhaps", or "see below"
+        return None
+    word = bare(cell).removesuffix(" 0")  # as a spreadsheet writes 1.0
+    if cell in _TICKS or word in LIT:
+        return "steady"
+    if word.removeprefix("x ") in FLASHING | FLASHING_SHORT:
+        return "flashing"
+    return "off" if word in UNLIT else None
+
+
+@lru_cache(maxsize=4096)
+def lamps_in(cell: str, *, own_form: bool) -> LampPattern:
+    """Raises ValueError. In the bench's own form of table, a lamp may have any name."""
+    if _DASHES.fullmatch(cell) or (bare(cell) in DARK_WORDS and "?" not in cell):
+        return DARK
+    if len(cell) > _MAX_CELL:
+        raise ValueError(f"the lamps are longer than the limit of {_MAX_CELL} characters")
+    parts = [each for part in re.split(r"[+,]", fold(cell)) for each in _joined(part.strip())]
+    pattern = LampPattern.parse("+".join(map(_spelt, parts)))
+    if any(_is_unclear(lamp, own_form) for lamp in pattern.lit):
+        raise ValueError(f"it is not clear which lamps {quote(cell)} means")
+    return pattern
+
+
+def _is_unclear(lamp: str, own_form: bool) -> bool:
+    """Whether this is more likely a remark, a state or several lamps than the name of one."""
+    words = bare(lamp)
+    if own_form:  # where red_flash or red-white may well be an input
+        apart = set(map(bare, re.split(r"[ /;]", lamp)))
+        return "?" in lamp or (bool(apart & COLOURS) and len(apart & (COLOURS | FLASHING)) > 1)
+    return (
+        len(colours_in(lamp)) > 1
+        or words in DARK_WORDS | ANY_LAMPS | FLASHING_SHORT | {"0", ""}
+        or any(word in DARK_WORDS or word.endswith(tuple(FLASHING)) for word in words.split())
+        or bool(re.search(r"[?*;/]|\b[0-9] ?x\b", lamp))
+    )
+
+
+def _joined(part: str) -> list[str]:
+    """Two lamps from "vert et orange", and one from "stop and go"."""
+    pieces = _AND.split(part)
+    return pieces if all(map(colours_in, pieces)) else [part]
+
+
+def _spelt(lamp: str) -> str:
+    if last := _LAST_WORD.fullmatch(lamp):
+        word, is_sure = bare(last[2] or last[3]), bool(last[2] or colours_in(last[1]))
+        if word in FLASHING or (word in FLASHING_SHORT and is_sure):
+            return f"{last[1]}(flashing)"
+        if word in STEADY and is_sure:
+            return last[1]
+    first, _, rest = lamp.partition(" ")
+    return f"{rest}(flashing)" if rest and bare(first) in FLASHING else lamp

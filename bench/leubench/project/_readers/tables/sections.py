@@ -1,0 +1,142 @@
+"""Where the tables are in a sheet: each has a header, and titles may stand around them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from leubench.base import tidy
+from leubench.project._readers.entry import Context, telegrams_within
+from leubench.project._readers.mapping import IGNORE, OPEN, OUTPUT, NeedsMapping, SourceMapping
+from leubench.project._readers.tables.sheet import Row, Sheet
+from leubench.project._readers.words import REMARKS, ROLES, bare, output_heading, role_of
+
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,9}[!?])")
+_TELEGRAM_ROLES = {"telegram", "file"}
+
+
+class NoHeader(NeedsMapping):
+    """Telegrams under no header. In a text file, they may be all that there is."""
+
+
+@dataclass
+class Section:
+    sheet: str
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    under_lamps: frozenset[int] = frozenset()
+    """The columns whose own headings stand below a common one for the lamps."""
+
+
+def heading_role(heading: str, mapping: SourceMapping) -> str | None:
+    """What a heading says, before its column has been looked at."""
+    if said := mapping.look_up("columns", mapping.file.columns, heading):
+        return "telegram" if said.startswith(f"{OUTPUT} ") else said if said in ROLES else None
+    if found := role_of(tidy(heading)):
+        return found[0]
+    return "telegram" if 4 < len(heading) < 40 and output_heading(heading) else None
+
+
+def roles_in(cells: Sequence[str], mapping: SourceMapping) -> set[str]:
+    return set(filter(None, (heading_role(cell, mapping) for cell in cells if cell.strip())))
+
+
+def sections(sheet: Sheet, context: Context) -> Iterator[Section]:
+    """No telegram stands outside of them."""
+    mapping = context.mapping
+    if sheet.name and mapping.ignores("sheets", sheet.name):
+        context.note(f"The sheet {sheet.name} is left out, as the mapping file says.")
+        return
+    section: Section | None = None
+    above: list[Row] = []
+    for row in _without_comments(sheet.rows, context):
+        if row.holds_telegram:
+            section = section or _unknown_header(sheet, above, row, mapping)
+        elif len(roles := roles_in(row.cells, mapping)) > 1 and roles & _TELEGRAM_ROLES:
+            yield from [_trimmed(section, context, more=True)] if section else ()
+            section = Section(sheet.name, row)
+            continue
+        (section.rows if section else above).append(row)
+    if section:
+        yield _trimmed(section, context, more=False)
+    elif half := [row for row in above if {"aspect", "output"} <= roles_in(row.cells, mapping)]:
+        yield Section(sheet.name, half[0], above[above.index(half[0]) + 1 :])
+    elif sheet.name and above:
+        context.note(f"The sheet {sheet.name} holds no telegram and is passed over.")
+
+
+def _without_comments(rows: list[Row], context: Context) -> Iterator[Row]:
+    mapping = context.mapping
+    for row in rows:
+        if mapping.file.ignore.rows and mapping.ignores("rows", row.origin.place or ""):
+            context.note(f"{row.origin} is left out, as the mapping file says.")
+        elif not row.cells[0].startswith("#") or SPREADSHEET_ERROR.fullmatch(row.cells[0]):
+            yield row
+        elif row.holds_telegram:
+            doubt = row.origin.error("starts with # and holds a telegram")
+            raise mapping.ask(doubt, ignore={"rows": [row.origin.place]})
+        elif len(roles_in(row.cells[1:], mapping)) > 1 and not any(row.cells[0][1:]):
+            yield row  # a header whose first column counts the rows
+
+
+def _unknown_header(sheet: Sheet, above: list[Row], row: Row, mapping: SourceMapping) -> Section:
+    """The header above the first telegram, where it does not name the telegrams' column."""
+    for header in above[:-3:-1]:
+        if len(roles_in(header.cells, mapping)) > 1:
+            return Section(sheet.name, header, above[above.index(header) + 1 :])
+    doubt = row.origin.error("holds a telegram, but no header that is understood stands above it")
+    header = above[-1] if above else Row(row.origin, ())
+    columns: dict[str, str] = {}
+    for heading, cell in zip(header.cells, row.cells, strict=False):
+        guess = (
+            "telegram" if telegrams_within(cell) else IGNORE if bare(heading) in REMARKS else OPEN
+        )
+        columns |= {heading: heading_role(heading, mapping) or guess} if heading else {}
+    if len(columns) > 1:
+        is_list = "telegram" in roles_in(header.cells, mapping)
+        raise (NoHeader if is_list else NeedsMapping)(doubt, mapping, {"columns": columns})
+    left_out = {"sheets": [sheet.name]} if sheet.name else {"rows": [row.origin.place]}
+    raise NoHeader(doubt, mapping, {"ignore": left_out})
+
+
+def _trimmed(section: Section, context: Context, *, more: bool) -> Section:
+    """Without the titles of what follows it, and with a header of two rows made one."""
+    rows = section.rows
+    if rows and _continues(section.header, rows[0], context.mapping):
+        _join_header(section, rows.pop(0), context.mapping)
+    aspects = [
+        column
+        for column, heading in enumerate(section.header.cells)
+        if heading_role(heading, context.mapping) in ("aspect", "name", *_TELEGRAM_ROLES)
+    ]
+    last = max((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), default=-1)
+    section.rows = []
+    for index, row in enumerate(rows):
+        filled = [cell for cell in row.cells if cell]
+        alone = len(filled) == 1 and not row.holds_telegram
+        titles_next = more and index > last
+        if alone and (titles_next or (" " in filled[0] and not any(map(row.cell, aspects)))):
+            context.note(f"{row.origin} is taken as a title: {filled[0][:60]}")
+        else:
+            section.rows.append(row)
+    return section
+
+
+def _continues(header: Row, row: Row, mapping: SourceMapping) -> bool:
+    """Whether a row names the single lamps or outputs below a common heading."""
+    pairs = list(zip_longest(header.cells, row.cells, fillvalue=""))
+    own = [(top, cell) for top, cell in pairs if cell and cell != top]
+    common = all(not top or heading_role(top, mapping) in ("lamps", "telegram") for top, _ in own)
+    return len(own) > 1 and common and not row.holds_telegram
+
+
+def _join_header(section: Section, second: Row, mapping: SourceMapping) -> None:
+    headings, lamps, common = [], set(), ""
+    for column, (top, own) in enumerate(
+        zip_longest(section.header.cells, second.cells, fillvalue="")
+    ):
+        common = top or common
+        headings.append(own or top)
+        if own and own != top and heading_role(common, mapping) == "lamps":
+            lamps.add(column)
+    section.header, section.under_lamps = Row(section.header.origin, headings), frozenset(lamps)

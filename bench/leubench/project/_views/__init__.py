@@ -1,0 +1,1 @@
+"""How a project, and the changes between two, are put before a reader."""
