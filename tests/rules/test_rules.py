@@ -641,6 +641,7 @@ def test_every_rule_is_tested():
     elsewhere = {
         "rack-mode",
         "site-coverage",
+        "source-data",
         "loop-both-directions",
         "stray-infill",
         "unread-packet",

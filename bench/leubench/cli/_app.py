@@ -13,6 +13,8 @@ from leubench.base import __version__
 _COMMANDS = {
     "demo": "_verify:demo",
     "init": "_setup:init",
+    "show": "_show:show",
+    "changes": "_show:changes",
     "verify": "_verify:verify",
     "report": "_report:report",
     "check": "_check:check",

@@ -254,7 +254,7 @@ def labels(
 
 def _wanted(given: str, **names: list[str] | None) -> "programming.Wanted":
     # Unlike pathlib, this takes a literal telegram, too long for a file name, calmly.
-    if os.path.isfile(given):  # noqa: PTH113
+    if os.path.isfile(given) or os.path.isdir(given):  # noqa: PTH112, PTH113
         return programming.Wanted(Path(given), names)
     from leubench.cli._telegram_io import open_source
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 ProjectPath = Annotated[
-    Path, Argument(metavar="PROJECT", help="A YAML project, or a telegram table (CSV or XLSX).")
+    Path, Argument(metavar="PROJECT", help="A table, a folder or ZIP, an IMX design, or YAML.")
 ]
 Rig = Annotated[str, Option("--rig", metavar="RIG", help="A rig file, or `virtual`.")]
 OptionalRig = Annotated[

@@ -90,6 +90,8 @@ def export(
     except programming.Refused as refusal:
         tell(str(refusal))
         raise typer.Exit(FAILED) from None
+    for problem in loaded.problems:
+        tell(problem)
     tell(f"Wrote {count} telegrams and {programming.INDEX} to {out}")
 
 

@@ -1,10 +1,10 @@
 """What a balise sends, and whose telegram that is."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from leubench.evidence import Stored, StoredData, StoredShaped
+from leubench.project import fingerprint as fingerprint
 from leubench.rig import Reading
 from leubench.telegram import Layouts, UserData, decode
 from leubench.verification import field_changes
@@ -29,11 +29,6 @@ def identity(telegram: UserData) -> Identity | None:
     if "NID_BG" not in header or not header["Q_UPDOWN"]:
         return None
     return Identity(header["NID_C"], header["NID_BG"], header["N_PIG"])
-
-
-def fingerprint(telegram: UserData) -> str:
-    """Short enough to compare by eye between a label, a certificate and the screen."""
-    return hashlib.sha256(bytes(telegram)).hexdigest()[:8].upper()
 
 
 def marker(telegram: UserData) -> UserData:

@@ -9,7 +9,7 @@ from leubench.base import file_stems, require_empty, write_file
 from leubench.documents import spreadsheet
 from leubench.programming._leus.loading import data_problems
 from leubench.programming._work_list.jobs import Refused, project_list, require_approved
-from leubench.project import Leu, Project
+from leubench.project import DEFAULT, FIXED, Leu, Project
 from leubench.telegram import Shaped, UserData, shape_many
 
 INDEX = "index.csv"
@@ -40,7 +40,9 @@ def exported(project: Project, leus: Sequence[Leu]) -> Iterator[Exported]:
             for number, balise in enumerate(group.balises, 1):
                 if balise.fixed:
                     cells = {"group": group.id, "balise": str(number)}
-                    yield Exported(("group", group.id, str(number), "fixed"), cells, balise.fixed)
+                    aspect = DEFAULT if balise.kind == "transparent" else FIXED
+                    cells |= {"aspect": aspect} if aspect == DEFAULT else {}
+                    yield Exported(("group", group.id, str(number), aspect), cells, balise.fixed)
 
 
 def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[str, bytes]:

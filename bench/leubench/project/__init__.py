@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         group_problems,
         loop_identity,
     )
+    from leubench.project._headers import fingerprint
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of
     from leubench.project._load import load_project, load_unless_bare, load_waivers

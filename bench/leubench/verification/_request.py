@@ -49,7 +49,8 @@ def new_plan(request: Request, readings: Readings | None = None) -> Plan:
     plan = make_plan(project, parts, request.leus, request.outputs, request.seed)
     if readings:
         plan = readings.extend(plan, whole=not (request.leus or request.outputs))
-        if set(readings.files.values()) & set(project.sources.values()):
+        plan = plan.model_copy(update={"coverage": (*readings.limits, *plan.coverage)})
+        if next(iter(readings.files.values())) in project.sources.values():
             note = "THE READINGS ARE THE PROJECT FILE ITSELF, byte for byte."
             plan = plan.model_copy(update={"coverage": (note, *plan.coverage)})
     return walking_order(project, plan, backwards=request.backwards) if request.field else plan
@@ -62,8 +63,9 @@ def resumed_plan(request: Request, start: Start, readings: Readings | None) -> P
         raise InputError(cause, next(iter(project.sources)))
     leus = {leu.id for leu in project.select(request.leus)}
     outputs = {step.output.casefold() for step in start.plan.steps if not step.group}
+    always = {"aspects"} if project.leus else {"aspects", "groups"}
     if (
-        (request.plan and {"aspects", *parse_parts(request.plan)} != {"aspects", *start.plan.parts})
+        (request.plan and {*always, *parse_parts(request.plan)} != {*always, *start.plan.parts})
         or (request.leus and leus != set(start.inputs))
         or (request.outputs and set(map(str.casefold, request.outputs)) != outputs)
     ):

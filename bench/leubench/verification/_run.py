@@ -87,6 +87,9 @@ class Run:
                 "error",
                 f"The run is incomplete: {unread} of its aspects' telegrams were not read.",
             )
+        fixed = [o.verdict for step, o in self.results() if step.action == "fixed"]
+        if not self.start.inputs and (unread := fixed.count("not tested")):
+            return "error", f"The run is incomplete: {unread} of its fixed balises were not read."
         if not counts["pass"]:
             return "error", "The run is incomplete: no step could be tested."
         if missed := self._outputs_never_read():

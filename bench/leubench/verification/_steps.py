@@ -30,8 +30,10 @@ class Step(Stored):
     """The LEU's output; for a fixed balise, its number in the group."""
     group: str = ""
     lamps: Annotated[LampPattern, from_text(LampPattern, LampPattern.parse), _AS_TEXT] = DARK
+    lamps_known: bool = True
+    """If not, the project only names the aspect."""
     before: str = ""
-    """The aspect that a change starts from."""
+    """The aspect that a change starts from, or a cut-off where its lamps are not known."""
     volts: float | None = None
     expected: StoredData | None = None
     """Where a telegram is expected and the project gives it."""
@@ -45,10 +47,11 @@ class Step(Stored):
 
     @property
     def condition(self) -> str:
-        shown = f"aspect {self.aspect} ({self.lamps.in_words})"
+        shown = f"aspect {self.aspect}" + f" ({self.lamps.in_words})" * self.lamps_known
         pattern = f"pattern {self.lamps.in_words}"
+        by_name = self.required or not self.lamps_known
         return {
-            "show": shown if self.required else f"{pattern} (for {self.aspect})",
+            "show": shown if by_name else f"{pattern} (for {self.aspect})",
             "fault": "fault telegram",
             "change": f"change from {self.before} to {self.aspect}",
             "cut": "cable cut",

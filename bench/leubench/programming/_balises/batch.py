@@ -53,6 +53,7 @@ class Batch:
             lines.append("To go on, run the same command again.")
         if serials := ", ".join(each.begun.serial for each in self.rejects()):
             lines.append(f"These MUST NOT BE INSTALLED: {serials}.")
+        lines += self.work.not_whole() + list(self.work.project.problems)
         return lines + [
             f"Not in the list, for want of a default telegram: {place}." for place in self.work.gaps
         ]

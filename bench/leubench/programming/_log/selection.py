@@ -92,3 +92,6 @@ def _against(selection: Selection, work: WorkList, history: History, *, whole: b
         selection.scope = f"{done} of the {len(held)} places asked for in {work.project.name}."
         selection.lacking += [f"No balise is proven for {p}." for p in held if not held[p]]
         selection.notes += [f"The project gives no default telegram for {p}." for p in work.gaps]
+        # A list of spares names part of a group on purpose. A faulty design does not.
+        (selection.lacking if work.project.problems else selection.notes).extend(work.not_whole())
+        selection.notes += work.project.problems

@@ -6,7 +6,7 @@ from typing import Literal
 
 from leubench.base import InputError, choices, find, fold, quote
 from leubench.programming._content import identity
-from leubench.project import DEFAULT, Output, Project, group_problems
+from leubench.project import DEFAULT, Balise, Output, Project, group_problems
 from leubench.telegram import Layouts, UserData, check, decode, load_layouts, shape
 
 Kind = Literal["fixed", "transparent", "unknown"]
@@ -56,6 +56,11 @@ class WorkList:
     jobs: Sequence[Job]
     gaps: Sequence[Place] = ()
     """Transparent balises for which the project gives no default telegram."""
+    missing: Sequence[Place] = ()
+    """Balises that a group's headers promise, and that the project does not give."""
+
+    def not_whole(self) -> list[str]:
+        return [f"The group is not whole: there is no telegram for {p}." for p in self.missing]
 
     def narrowed(self, **wanted: Sequence[str]) -> "WorkList":
         """Only the places with one of these names for each given field of `Place`."""
@@ -72,7 +77,9 @@ class WorkList:
         if not jobs:
             cause = f"gives no default telegram for {gaps[0]}" if gaps else "has no balise"
             raise InputError(f"{self.project.name} {cause}, so there is nothing to program")
-        return replace(self, jobs=jobs, gaps=gaps)
+        groups = {place.group for place in kept}
+        missing = [p for p in self.missing if p.group in groups or not any(wanted.values())]
+        return replace(self, jobs=jobs, gaps=gaps, missing=missing)
 
     def only(self) -> Job:
         places = [*(job.place for job in self.jobs), *self.gaps]
@@ -107,10 +114,14 @@ def sent_by_leus(project: Project) -> set[UserData]:
 def project_list(project: Project) -> WorkList:
     """The fixed and the default telegrams of a project."""
     live = sent_by_leus(project)
-    jobs, gaps = [], []
-    for place, fixed, context in _places(project):
-        if fixed:
-            jobs.append(Job(place, fixed, "fixed", fixed in live, context))
+    jobs, gaps, missing = [], [], []
+    for place, balise, context in _places(project):
+        if fixed := balise.fixed:
+            like_an_leu = fixed in live or balise.kind != "fixed"
+            jobs.append(Job(place, fixed, balise.kind, like_an_leu, context))
+            continue
+        if balise.missing:
+            missing.append(place)
             continue
         output = project.leus[place.leu].outputs[place.output]
         if default := output.telegrams.get(DEFAULT):
@@ -118,19 +129,19 @@ def project_list(project: Project) -> WorkList:
             jobs.append(Job(place, default, "transparent", default in live, context))
         else:
             gaps.append(place)
-    return WorkList(project, jobs, gaps)
+    return WorkList(project, jobs, gaps, missing)
 
 
-def _places(project: Project) -> Iterator[tuple[Place, UserData | None, tuple[str, ...]]]:
+def _places(project: Project) -> Iterator[tuple[Place, Balise, tuple[str, ...]]]:
     for group in project.groups.values():
         context = tuple(group_problems(project, group, project.telegrams_of))
         for number, balise in enumerate(group.balises, 1):
-            place = Place(group.id, str(number), balise.leu or "", balise.output or "")
-            yield place, balise.fixed, context
+            label = balise.label or str(number)
+            yield Place(group.id, label, balise.leu or "", balise.output or ""), balise, context
     for leu in project.leus.values():
         for output in leu.outputs.values():
             if not output.group and not output.loop:
-                yield Place(leu=leu.id, output=output.id), None, ()
+                yield Place(leu=leu.id, output=output.id), Balise(None, leu.id, output.id), ()
 
 
 def _strange_default(output: Output) -> Iterator[str]:

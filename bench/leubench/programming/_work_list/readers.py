@@ -1,66 +1,28 @@
-"""Work lists that are no project: a table of balises, or bare telegrams."""
+"""Work lists from a project in any form, or from bare telegrams."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from leubench.base import InputError, choices, digest, fold, quote, read_bytes
+from leubench.base import InputError, digest
 from leubench.programming._work_list.jobs import (
     Job,
-    Kind,
     Place,
     WorkList,
     no_project,
     project_list,
     require_approved,
 )
-from leubench.project import (
-    COLUMNS,
-    Row,
-    count_columns,
-    load_project,
-    read_rows,
-    telegram_in,
-    whole,
-)
+from leubench.project import load_unless_bare
 from leubench.telegram import UserData, check_group, decode
-
-_COLUMNS = ("group", "balise", "telegram")
-_KINDS: dict[str, Kind] = {"fixed": "fixed", "transparent": "transparent", "": "unknown"}
 
 
 def read_work_list(path: Path) -> WorkList | None:
-    """A project or a table of balises. `None` for any other text, which may be bare telegrams."""
-    data = read_bytes(path)
-    if path.suffix.lower() in (".yaml", ".yml") or count_columns(data, path, COLUMNS) > 3:
-        require_approved(project := load_project(path))
-        return project_list(project)
-    if not data.startswith(b"PK\x03\x04") and count_columns(data, path, _COLUMNS) < 2:
+    """`None` for a file without a header, which may hold bare telegrams."""
+    if not (project := load_unless_bare(path)):
         return None
-    jobs = _table(read_rows(data, path, _COLUMNS, ["type"]))
-    if not jobs:
-        raise InputError("has no rows below its header, so there is nothing to program", path)
-    return WorkList(no_project(path.stem, {path.name: digest(data)}), _in_groups(jobs))
-
-
-def _table(rows: list[Row]) -> list[Job]:
-    jobs = []
-    groups: dict[str, str] = {}
-    taken: dict[tuple[str, str], Row] = {}
-    for row in rows:
-        for column in ("group", "balise"):
-            if not row.cells[column]:
-                raise row.error(f"the column {quote(column)} is empty")
-        group = groups.setdefault(fold(row.cells["group"]), row.cells["group"])
-        place = Place(group, whole(row.cells["balise"]))
-        if (earlier := taken.setdefault((group, fold(place.balise)), row)) is not row:
-            raise row.error(f"{place} is on {earlier.place} already")
-        if (kind := fold(row.cells.get("type", ""))) not in _KINDS:
-            raise row.error(
-                f"there is no type {quote(kind)}; {choices(kind, filter(None, _KINDS))}"
-            )
-        jobs.append(Job(place, telegram_in(row), _KINDS[kind]))
-    return jobs
+    require_approved(project)
+    return project_list(project)
 
 
 def bare_list(file: str | None, text: str, telegrams: Iterable[tuple[int, UserData]]) -> WorkList:

@@ -8,7 +8,7 @@ from leubench.base import InputError, read_bytes
 from leubench.programming._work_list.jobs import Refused, WorkList, project_list, require_approved
 from leubench.programming._work_list.readers import bare_list, read_work_list
 from leubench.project import Project
-from leubench.telegram import as_text, checked_lines, raw_as_hex
+from leubench.telegram import as_text, checked_lines
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,8 @@ class Wanted:
             require_approved(source)
             work = project_list(source)
         elif isinstance(source, Path):
-            data = read_bytes(source)
-            listed = None if raw_as_hex(data) else read_work_list(source)
-            work = listed or _bare(Typed(as_text(data, source), str(source)))
+            listed = read_work_list(source)
+            work = listed or _bare(Typed(as_text(read_bytes(source), source), str(source)))
         else:
             work = _bare(source)
         return work.narrowed(**{key: names or () for key, names in self.names.items()})

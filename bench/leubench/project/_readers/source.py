@@ -58,7 +58,7 @@ class Source:
 
     def _assembled(self) -> tuple[dict[str, Leu], dict[str, Group]]:
         if not self.entries:
-            cause = "has no rows below its header, so there is nothing to test"
+            cause = "has no rows below its header, so there is nothing to test or to program"
             raise InputError(cause, self.path)
         rows = by_leu(entry for entry in self.entries if entry.leu)
         leus = {name: build_leu(entries, self.context) for name, entries in rows.items()}
@@ -104,7 +104,8 @@ def _read_file(source: Source, bare: bool) -> None:
         source.entries = read_tables(tables, context)
     elif not bare:
         raise OnlyTelegrams
-    elif data.strip() and (entries := bare_entries(data, path)):
+    elif data.strip():
+        entries = bare_entries(data, path)
         source.entries = entries if entries[1:] else [named(entries[0], path.name, context)]
     else:
         raise no_header(path)

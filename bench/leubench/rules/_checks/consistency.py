@@ -12,6 +12,12 @@ from leubench.rules._rule import Breach, rule
 from leubench.telegram import check_group
 
 
+@rule("SUBSET-026 7", lambda net: [("the project data", net.project.problems)])
+def source_data(net: Network, data: tuple[str, tuple[str, ...]]) -> Iterator[Breach]:
+    """All that the source holds could be read, and none of it is faulty."""
+    return map(Breach, data[1])
+
+
 @rule("SUBSET-026 7", telegrams)
 def language(net: Network, telegram: tuple[Sender, Content]) -> Iterator[Breach]:
     """Every telegram is valid in the ETCS language."""
@@ -96,6 +102,9 @@ def group_consistency(net: Network, group: Group | tuple[str, list[Feed]]) -> It
         problems = check_group(
             [list(feed.output.telegrams.values()) for feed in group[1]], net.decoded
         )
+    elif group.missing:
+        problems = group_problems(project, group, project.telegrams_of)
+        net.doubts.append("the project does not give all balises of the group")
     else:
         problems = check_group(
             [list(project.telegrams_of(b).values()) for b in group.balises], net.decoded

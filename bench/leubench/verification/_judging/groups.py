@@ -72,9 +72,10 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
     looked = Outcome(verdict="pass", read=tuple(dict.fromkeys(evidence)) or None)
     if problems:
         return looked.but(verdict="fail", message=" ".join(problems))
-    if unread:
-        numbers = " and ".join(map(str, sorted(unread)))
-        return looked.but(verdict="not tested", message=f"Balise {numbers} was not read.")
+    if unread or group.missing:
+        numbers = " and ".join(map(str, group.missing or sorted(unread)))
+        why = "has no telegram in the project" if group.missing else "was not read"
+        return looked.but(verdict="not tested", message=f"Balise {numbers} {why}.")
     return looked
 
 

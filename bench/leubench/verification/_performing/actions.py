@@ -142,7 +142,7 @@ class Bench:
     def _while_connected(self, step: Step, reader: DeviceSpec) -> Outcome | None:
         """The failure, if the balise or loop does not follow its LEU in the first place."""
         leu = self._set_lamps(step)
-        aspect = leu.aspect_of(step.lamps)
+        aspect = leu.aspect_of(step.lamps) if leu.lamps_known else step.before
         expected = leu.outputs[step.output].telegrams[aspect]
         outcome = self._look(step.model_copy(update={"expected": expected}), reader)
         if outcome.verdict == "pass":

@@ -90,6 +90,7 @@ class Controls:
 
     def switch(self, leu: Leu, pattern: LampPattern) -> list[LampPattern]:
         """Set the lamps without waiting for the LEU. Gives the patterns shown on the way."""
+        leu.require_lamps()
         panel = self.rig.panel()
         if leu.id not in self._learnt and not panel.moves_at_once:
             panel.learn(leu, risks(leu, self.project.layouts))

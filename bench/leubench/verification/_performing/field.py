@@ -13,11 +13,11 @@ from leubench.verification._entries import Devices
 from leubench.verification._performing.controls import Controls, Unable
 from leubench.verification._performing.readings import reading_of
 from leubench.verification._performing.wiring import check_lamps
+from leubench.verification._planning.plan import NEED_LAMPS
 from leubench.verification._planning.walk import reader_place
 from leubench.verification._steps import Outcome, Step
 
 _PASTED = DeviceSpec("pasted", "operator", object, Settings())
-_NEEDS_LAMPS = ("patterns", "flashing", "changes", "power")
 
 
 class FieldControls(Controls):
@@ -29,6 +29,8 @@ class FieldControls(Controls):
         self._at: str | None = None
         self._skipped: dict[str, str] = {}
         self._step = Step(part="")
+        self._named = ""
+        """The aspect that was last asked for, where its lamps are not known."""
 
     def check(self, steps: Sequence[Step]) -> None:
         for name in dict.fromkeys(step.leu for step in steps if step.leu and self.rig.spec.lamps):
@@ -41,7 +43,7 @@ class FieldControls(Controls):
 
     def begin(self, step: Step) -> None:
         self._step = step
-        if step.part in _NEEDS_LAMPS and not self.rig.spec.lamps:
+        if step.part in NEED_LAMPS and not self.rig.spec.lamps:
             raise Unable(
                 "This needs a lamp simulator; in the field the interlocking sets the lamps."
             )
@@ -124,14 +126,16 @@ class FieldControls(Controls):
     def show(self, leu: Leu, pattern: LampPattern) -> None:
         if self.rig.spec.lamps:
             super().show(leu, pattern)
-        elif self._showing != (leu.wired_as, pattern):
+            return
+        step = self._step
+        named = "" if leu.lamps_known else step.before or step.aspect
+        if (self._showing, self._named) != ((leu.wired_as, pattern), named):
             self._showing = None
             signal = f"signal {leu.signal}" if leu.signal else f"the signal of {leu.id}"
-            aspect = self._step.aspect if self._step.required else leu.aspect_of(pattern)
-            self._request(
-                f"Have {signal} show {aspect} ({pattern.in_words}), and see that it does."
-            )
-            self._showing = (leu.wired_as, pattern)
+            aspect = step.aspect if step.required else leu.aspect_of(pattern)
+            wanted = named or f"{aspect} ({pattern.in_words})"
+            self._request(f"Have {signal} show {wanted}, and see that it does.")
+            self._showing, self._named = (leu.wired_as, pattern), named
 
     def read(self, spec: DeviceSpec) -> Reading:
         if spec is not _PASTED:

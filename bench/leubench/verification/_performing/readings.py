@@ -1,21 +1,16 @@
-"""Telegrams that were read with another tool, as a telegram table.
+"""Telegrams that were read with another tool, as the steps that they answer."""
 
-A fixed balise's row has its group as `leu`, `fixed` as `aspect` and its number as `output`.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from leubench.base import choices, digest, find, fold, quote, read_bytes
-from leubench.project import FAULT, RESERVED, Entry, Project, read_entries
+from leubench.project import FAULT, FIXED, RESERVED, Project, ReadOut, load_readings
 from leubench.rig import Reading
-from leubench.telegram import Shaped, TelegramError, check, parse, read
+from leubench.telegram import Shaped, check, parse, read
 from leubench.verification._entries import Plan
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._performing.controls import Controls, Unable
 from leubench.verification._steps import Outcome, Step
 
-FIXED = "fixed"
 _Key = tuple[str, str, str]
 
 
@@ -34,50 +29,34 @@ def _key(step: Step) -> _Key | None:
     return (step.subject, step.output, step.aspect) if tabled else None
 
 
-def _known(entry: Entry, what: str, name: str, known: Iterable[str]) -> str:
-    """A row that matches nothing is refused: passed over, it would seem to have been checked."""
-    found = find(name, known)
-    if found is None:
-        raise entry.row.error(f"the project has no {what} {quote(name)}; {choices(name, known)}")
-    return found
-
-
 class Readings:
     def __init__(self, project: Project, path: Path) -> None:
-        data = read_bytes(path)
-        self.files = {path.name: digest(data)}
+        read_outs = load_readings(path, project)
+        self.files = dict(read_outs.sources)
+        self.limits = read_outs.limits
+        """What these readings cannot prove."""
         self._project = project
         self._steps: dict[_Key | None, Step] = {}
         self._rows: dict[_Key | None, list[tuple[str, Reading]]] = {}
-        for entry in read_entries(data, path, need_lamps=False):
-            step = self._step(entry)
-            if text := entry.row.cells["telegram"]:
-                try:
-                    row = (f"{path.name}, {entry.row.place}", reading_of(text))
-                except TelegramError as error:
-                    raise entry.row.error(f"telegram {quote(text, 70)}: {error}") from None
-                self._steps[_key(step)] = step
-                self._rows.setdefault(_key(step), []).append(row)
+        for each in read_outs.found:
+            step = self._step(each)
+            source = f"{each.origin}{', matched by its header' * each.by_header}"
+            self._steps[_key(step)] = step
+            self._rows.setdefault(_key(step), []).append((source, reading_of(each.telegram.hex)))
 
-    def _step(self, entry: Entry) -> Step:
-        project = self._project
-        if fold(entry.aspect) == FIXED and (group := find(entry.leu, project.groups)):
-            balises = enumerate(project.groups[group].balises, 1)
-            fixed = {str(number): balise.fixed for number, balise in balises if balise.fixed}
-            number = _known(entry, f"fixed balise of group {group} numbered", entry.output, fixed)
-            step = Step(part="groups", action="fixed", group=group, output=number, aspect=FIXED)
-            return step.model_copy(update={"expected": fixed[number]})
-        leu = project.leus[_known(entry, "LEU", entry.leu, project.leus)]
-        output = _known(entry, f"output of {leu.id} called", entry.output, leu.outputs)
-        aspect = _known(
-            entry, f"aspect of {leu.id} called", entry.aspect, [*leu.aspects, *RESERVED]
-        )
+    def _step(self, read_out: ReadOut) -> Step:
+        sender, aspect = read_out.sender, read_out.aspect
+        if not sender.leu:
+            return Step(
+                part="groups",
+                action="fixed",
+                group=sender.group,
+                output=str(sender.number),
+                aspect=FIXED,
+                expected=self._project.groups[sender.group].balises[sender.number - 1].fixed,
+            )
+        leu, output = self._project.leus[sender.leu], sender.output
         if aspect not in RESERVED:
-            if entry.lamps.lit and entry.lamps not in leu.aspects[aspect].patterns():
-                raise entry.row.error(
-                    f"read with the lamps {quote(str(entry.lamps))}, but aspect {quote(aspect)} "
-                    f"has {quote(str(leu.aspects[aspect].lamps))}"
-                )
             return Step(part="aspects", leu=leu.id, output=output, aspect=aspect)
         telegram = leu.outputs[output].telegrams.get(aspect)
         return Step(

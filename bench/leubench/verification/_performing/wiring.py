@@ -26,6 +26,7 @@ def check_wiring(project: Project, rig: RigSpec, steps: Iterable[Step]) -> None:
 
 
 def check_lamps(leu: Leu, rig: RigSpec) -> None:
+    leu.require_lamps()
     if leu.inputs and not rig.lamps:
         cause = "has no `lamps`; where the interlocking sets them, use --field"
         raise InputError(cause, rig.source)

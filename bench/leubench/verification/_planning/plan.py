@@ -20,6 +20,7 @@ PARTS = {
     "loops": "each Euroloop's identity and key",
 }
 FULL = "full"
+NEED_LAMPS = ("patterns", "flashing", "changes", "power")
 
 
 def parse_parts(text: str) -> tuple[str, ...]:
@@ -40,6 +41,8 @@ def make_plan(
     seed: int = 0,
 ) -> Plan:
     chosen = project.select(leus)
+    if not project.leus and "aspects" in parts:  # Fixed balises are all that there is to verify.
+        parts = [part for part in PARTS if part in (*parts, "groups")]
     for name in outputs:
         if not any(find(name, leu.outputs) for leu in chosen):
             raise InputError(f"none of the LEUs has an output {quote(name)}")
@@ -58,7 +61,7 @@ def make_plan(
         raise InputError(f"the plan {quote(','.join(parts))} has nothing to test in this project")
     if others := [name for name in project.leus if name not in {leu.id for leu in chosen}]:
         coverage.append(f"LEUs left out of this run: {', '.join(others)}.")
-    if missing := [PARTS[part] for part in PARTS if part not in parts]:
+    if project.leus and (missing := [PARTS[part] for part in PARTS if part not in parts]):
         coverage.append(f"Not in this plan: {'; '.join(missing)}.")
     return Plan(parts=tuple(parts), steps=tuple(steps), coverage=tuple(coverage))
 
@@ -114,6 +117,9 @@ class _LeuPlanner:
         ]
 
     def steps(self, part: str) -> list[Step]:
+        if part in NEED_LAMPS and not self._leu.lamps_known:
+            self._coverage.append(f"{self._leu.id} has no lamps in the project: {PARTS[part]}.")
+            return []
         return list(self._steps(part)) if self._outputs else []
 
     def _steps(self, part: str) -> Iterator[Step]:
@@ -127,8 +133,9 @@ class _LeuPlanner:
         elif part == "changes":
             yield from self._changes()
         elif part == "cut-off":
+            lamps, before = self._telling.lamps, "" if leu.lamps_known else self._telling.name
             for action in ("cut", "unpower"):
-                yield from self._each_output(part, self._telling.lamps, DEFAULT, action=action)
+                yield from self._each_output(part, lamps, DEFAULT, action=action, before=before)
         elif part == "power":
             yield from self._power()
         elif part == "loops":
@@ -177,6 +184,7 @@ class _LeuPlanner:
                 aspect=aspect,
                 output=output.id,
                 lamps=lamps,
+                lamps_known=self._leu.lamps_known,
                 expected=telegram,
                 **rest,
             )

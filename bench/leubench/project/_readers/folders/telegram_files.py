@@ -101,8 +101,6 @@ def _loose_entries(files: dict[Member, bytes], context: Context) -> list[Entry]:
         except InputError as error:
             unread[member] = error
             continue
-        if not found:
-            unread[member] = InputError("holds no telegram", member.path)
         entries += (named(entry, member.name, context) for entry in found)
     endings = {entry.origin.path.suffix.lower() for entry in entries}
     for member, cause in unread.items():

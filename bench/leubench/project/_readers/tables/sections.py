@@ -74,6 +74,9 @@ def _without_comments(rows: list[Row], context: Context) -> Iterator[Row]:
             yield row
         elif row.holds_telegram:
             doubt = row.origin.error("starts with # and holds a telegram")
+            if not any(len(roles_in(each.cells, mapping)) > 1 for each in rows):
+                context.problems.append(f"{row.origin} {doubt.cause}, which is left out.")
+                continue  # in a list of bare telegrams
             raise mapping.ask(doubt, ignore={"rows": [row.origin.place]})
         elif len(roles_in(row.cells[1:], mapping)) > 1 and not any(row.cells[0][1:]):
             yield row  # a header whose first column counts the rows
