@@ -277,3 +277,22 @@ def test_a_row_that_lacks_its_aspect_is_no_fixed_balise():
 def test_two_spellings_of_a_lamp_are_not_taken_for_two_lamps():
     path = table(FRENCH, f"A;1;grün;1;{CLEAR}", f"A;2;grun+orange;1;{SLOW}")
     asked(path, 'line 3: it is not clear whether "grun" is the lamp "grün"')
+
+
+def test_a_title_block_is_no_table_and_a_sheet_of_damaged_telegrams_is():
+    good = [
+        "Nom;Données",
+        "Combe;indice C",
+        "Fichier;x.xlsx;Type;plan",
+        FRENCH,
+        f"A;0;rouge;1;{STOP}",
+    ]
+    assert len(shown(workbook(Data=good, Hash=["SHA-256", "ab" * 32]))) == 1
+    asked(
+        workbook(Data=good, More=[f"B;0;rood;{STOP[:-2]}"]), "sheet More, row 1: holds a telegram"
+    )
+
+
+def test_two_colours_are_one_lamp_only_in_a_table_that_has_neither_alone():
+    assert shown(table(OWN, f"A,1,white/blue,1,{SLOW}"), "lamps") == [("white/blue",)]
+    asked(table(OWN, f"A,1,white/blue,1,{SLOW}", f"A,2,white,1,{CLEAR}"), "line 2: it is not clear")

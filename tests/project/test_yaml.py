@@ -123,3 +123,12 @@ def test_nesting_and_the_growth_of_aliases_are_bounded():
     laughs = ["a0: &a0 [x]"] + [f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(9)]
     with pytest.raises(InputError, match="limit of"):
         parse_yaml("\n".join(laughs), "x")
+
+
+def test_the_content_hash_covers_the_site_and_not_the_comments(tmp_path):
+    text = fixture("demo/station.yaml").read_text(encoding="utf-8")
+    hashes = []
+    for each in (text, f"# saved again\n{text}", text.replace("length_m: ", "length_m: 1", 1)):
+        (tmp_path / "p.yaml").write_text(each, encoding="utf-8")
+        hashes.append(load_project(tmp_path / "p.yaml").content_hash)
+    assert hashes[0] == hashes[1] != hashes[2]

@@ -27,4 +27,4 @@ def _plain(value: object) -> object:
         return sorted(json.dumps(_plain(item), sort_keys=True) for item in value)
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
-    raise TypeError(f"{type(value).__name__} has no content hash")
+    return _plain(vars(value)) if hasattr(value, "__dict__") else str(value)

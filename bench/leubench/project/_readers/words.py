@@ -106,7 +106,7 @@ LIT |= _words("accesa, vero") | STEADY
 UNLIT = _words("0, no, false, non, faux, nein, falsch, falso") | DARK_WORDS
 
 _MEANINGS = {
-    FAULT: "fault, failure, error, dérangement, en cas dérangement, panne, erreur, störung,"
+    FAULT: "fault, dérangement, en cas dérangement, panne, erreur, störung,"
     "stoerung, störungs, stoerungs, stör, stoer, fehler, guasto, perturbazione, disturbo, errore,"
     "anomalia, avaria",
     DEFAULT: "default, défaut, par défaut, balise default, default balise, défaut balise,"

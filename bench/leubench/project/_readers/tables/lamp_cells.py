@@ -1,6 +1,7 @@
 """Lamps as tables write them: "vert + orange clignotant" in one cell, or a mark for each lamp."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from leubench.base import fold, quote
@@ -42,26 +43,40 @@ def mark_of(cell: str, mapping: SourceMapping) -> str | None:
     return "off" if word in UNLIT else None
 
 
+def single_colours(cells: Iterable[str]) -> frozenset[str]:
+    return COLOURS & {
+        bare(_spelt(lamp).partition("(")[0]) for c in set(cells) for lamp in _split(c)
+    }
+
+
+def _split(cell: str) -> list[str]:
+    parts = re.split(r"[+,]", fold(cell[:_MAX_CELL]))
+    return [each for part in parts for each in _joined(part.strip())]
+
+
 @lru_cache(maxsize=4096)
-def lamps_in(cell: str, *, own_form: bool) -> LampPattern:
-    """Raises ValueError. In the bench's own form of table, a lamp may have any name."""
+def lamps_in(cell: str, colours: frozenset[str], *, own_form: bool) -> LampPattern:
+    """Raises ValueError. In the bench's own form of table, a lamp may have any name.
+
+    `colours` are those that the table has as lamps of their own.
+    """
     if _DASHES.fullmatch(cell) or (bare(cell) in DARK_WORDS and "?" not in cell):
         return DARK
     if len(cell) > _MAX_CELL:
         raise ValueError(f"the lamps are longer than the limit of {_MAX_CELL} characters")
-    parts = [each for part in re.split(r"[+,]", fold(cell)) for each in _joined(part.strip())]
-    pattern = LampPattern.parse("+".join(map(_spelt, parts)))
-    if any(_is_unclear(lamp, own_form) for lamp in pattern.lit):
+    pattern = LampPattern.parse("+".join(map(_spelt, _split(cell))))
+    if any(_is_unclear(lamp, colours, own_form) for lamp in pattern.lit):
         raise ValueError(f"it is not clear which lamps {quote(cell)} means")
     return pattern
 
 
-def _is_unclear(lamp: str, own_form: bool) -> bool:
+def _is_unclear(lamp: str, colours: frozenset[str], own_form: bool) -> bool:
     """Whether this is more likely a remark, a state or several lamps than the name of one."""
     words = bare(lamp)
     if own_form:  # where red_flash or red-white may well be an input
         apart = set(map(bare, re.split(r"[ /;]", lamp)))
-        return "?" in lamp or (bool(apart & COLOURS) and len(apart & (COLOURS | FLASHING)) > 1)
+        several = len(apart & COLOURS) > 1 and apart & colours
+        return "?" in lamp or bool(several or (apart & COLOURS and apart & FLASHING))
     return (
         len(colours_in(lamp)) > 1
         or words in DARK_WORDS | ANY_LAMPS | FLASHING_SHORT | {"0", ""}

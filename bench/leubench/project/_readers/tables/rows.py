@@ -11,7 +11,7 @@ from leubench.project._model import DEFAULT, FIXED, RESERVED, BaliseKind
 from leubench.project._readers.entry import Context, Entry, Origin, same_telegram, telegrams_within
 from leubench.project._readers.mapping import IGNORE, OPEN, NeedsMapping, merged
 from leubench.project._readers.tables.columns import COLUMNS, Columns
-from leubench.project._readers.tables.lamp_cells import lamps_in, mark_of
+from leubench.project._readers.tables.lamp_cells import lamps_in, mark_of, single_colours
 from leubench.project._readers.tables.sections import SPREADSHEET_ERROR, Section, roles_in, sections
 from leubench.project._readers.tables.sheet import Row, read_sheets
 from leubench.project._readers.words import ANY_LAMPS, bare, kind_of, meaning_of
@@ -75,10 +75,12 @@ class _RowReader:
         self._section, self._context, self._files = section, context, files
         self._mapping = context.mapping
         self._columns = Columns(section, context, with_files=files is not None)
-        self._others = self._columns.others
+        roles = self._columns.roles
+        self._others = [*self._columns.others, *(c for r, c in roles.items() if r != "telegram")]
         self._above: dict[str, str] = {}
         self._reported: set[int] = set()
         self._spellings: dict[str, str] = {}
+        self._colours = single_colours(r.cell(roles.get("lamps")) for r in section.rows)
 
     def entries(self, row: Row) -> Iterator[Entry]:
         columns = self._columns
@@ -138,7 +140,7 @@ class _RowReader:
         return filed
 
     def _refuse_strays(self, row: Row, entries: list[Entry]) -> None:
-        """A telegram in a column that is not read must be the row's own, in another spelling."""
+        """A telegram in any other column must be the row's own, in another spelling."""
         for column in (*self._others, *range(len(self._columns.headings), len(row.cells))):
             for stray in telegrams_within(row.cell(column)):
                 if any(same_telegram(stray, entry.telegram) for entry in entries):
@@ -217,9 +219,8 @@ class _RowReader:
 
     def _balise(self, row: Row, cells: dict[str, str], kind: BaliseKind) -> Entry:
         group = cells.get("group") or cells.get("leu", "")
-        balise = _whole(cells.get("balise") or cells.get("output", ""))
-        observed = fold(cells.get(ORIGIN, "")).startswith(OBSERVED)
-        if observed:
+        balise = _whole(cells.get("balise") or cells.get("output", "").strip("-–—"))
+        if fold(cells.get(ORIGIN, "")).startswith(OBSERVED):
             raise row.origin.error("is marked as learnt from an LEU, which a balise's row never is")
         if not cells.keys() & {"group", "leu", "aspect"}:
             name = cells.get("name") or balise or Path(cells.get("file", "")).stem
@@ -230,7 +231,8 @@ class _RowReader:
             raise self._empty(row, "group" if "group" in cells else "leu")
         if not balise and "aspect" not in cells:
             raise self._empty(row, "balise")
-        return Entry(row.origin, None, group=group, balise=balise, kind=kind)
+        name = cells.get("name", "")
+        return Entry(row.origin, None, group=group, balise=balise, kind=kind, name=name)
 
     def _meaning_and_lamps(
         self, row: Row, cells: dict[str, str], aspect: str
@@ -264,7 +266,8 @@ class _RowReader:
             if said := mapping.look_up("cells", mapping.file.cells, cells["lamps"]):
                 return said
             try:
-                return self._one_spelling(lamps_in(cells["lamps"], own_form=self._columns.own_form))
+                lamps = lamps_in(cells["lamps"], self._colours, own_form=self._columns.own_form)
+                return self._one_spelling(lamps)
             except ValueError as error:
                 doubt = row.origin.error(str(error))
                 raise mapping.ask(doubt, cells={cells["lamps"]: OPEN}) from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from leubench.base import tidy
 from leubench.project._readers.entry import Context, telegrams_within
@@ -12,6 +12,7 @@ from leubench.project._readers.tables.sheet import Row, Sheet
 from leubench.project._readers.words import REMARKS, ROLES, bare, output_heading, role_of
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,9}[!?])")
+_HALF = {"aspect", "output"}
 _TELEGRAM_ROLES = {"telegram", "file"}
 
 
@@ -47,22 +48,32 @@ def sections(sheet: Sheet, context: Context) -> Iterator[Section]:
     if sheet.name and mapping.ignores("sheets", sheet.name):
         context.note(f"The sheet {sheet.name} is left out, as the mapping file says.")
         return
-    section: Section | None = None
+    found: list[Section] = []
     above: list[Row] = []
     for row in _without_comments(sheet.rows, context):
         if row.holds_telegram:
-            section = section or _unknown_header(sheet, above, row, mapping)
+            found = found or [_unknown_header(sheet, above, row, mapping)]
         elif len(roles := roles_in(row.cells, mapping)) > 1 and roles & _TELEGRAM_ROLES:
-            yield from [_trimmed(section, context, more=True)] if section else ()
-            section = Section(sheet.name, row)
+            found.append(Section(sheet.name, row))
             continue
-        (section.rows if section else above).append(row)
-    if section:
-        yield _trimmed(section, context, more=False)
-    elif half := [row for row in above if {"aspect", "output"} <= roles_in(row.cells, mapping)]:
-        yield Section(sheet.name, half[0], above[above.index(half[0]) + 1 :])
-    elif sheet.name and above:
+        (found[-1].rows if found else above).append(row)
+    if not found:  # A header that lacks its telegrams is a table with a typing error.
+        halves = (n for n, row in enumerate(above) if roles_in(row.cells, mapping) >= _HALF)
+        found = [Section(sheet.name, above[n], above[n + 1 :]) for n in islice(halves, 1)]
+    tables = [section for section in found if _is_table(section, mapping)]
+    for section in tables:
+        yield _trimmed(section, context, more=section is not found[-1])
+    if sheet.name and sheet.rows and not tables:
         context.note(f"The sheet {sheet.name} holds no telegram and is passed over.")
+
+
+def _is_table(section: Section, mapping: SourceMapping) -> bool:
+    """A title block may have words such as "Name", "File" and "Data" too."""
+    roles = roles_in(section.header.cells, mapping)
+    is_list = roles == {"name", "telegram"} and "user data" in map(bare, section.header.cells)
+    return (
+        is_list or bool(roles & {"aspect", "balise"}) or any(r.holds_telegram for r in section.rows)
+    )
 
 
 def _without_comments(rows: list[Row], context: Context) -> Iterator[Row]:

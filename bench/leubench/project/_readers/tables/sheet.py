@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import string
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
@@ -19,6 +21,8 @@ ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _SEPARATOR_SEARCH_LINES = 1000
 _SEPARATORS = ",;\t|"
+_HEX_PUNCTUATION = re.compile(r"0[xX]|[ ,:{}-]")
+_LONG_HEX, _HASH_DIGITS = 48, (64, 96, 128)
 _MAX_EXACT_NUMBER = 10**15
 
 
@@ -31,7 +35,14 @@ class Row(NamedTuple):
 
     @property
     def holds_telegram(self) -> bool:
-        return any(map(telegrams_within, self.cells))
+        """A damaged one counts too."""
+        return any(telegrams_within(cell) or _is_long_hex(cell) for cell in self.cells)
+
+
+def _is_long_hex(cell: str) -> bool:
+    digits = _HEX_PUNCTUATION.sub("", cell) if len(cell) >= _LONG_HEX else ""
+    is_hex = len(digits) >= _LONG_HEX and not digits.strip(string.hexdigits)
+    return is_hex and len(digits) not in _HASH_DIGITS
 
 
 @dataclass(frozen=True)
