@@ -8,7 +8,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from leubench.project import NeedsMapping, contents_json, load_project
+from leubench.project._load import load_project
+from leubench.project._readers.mapping import NeedsMapping
+from leubench.project._views.contents import contents_json
 from leubench.telegram import encode
 from support import ROOT
 

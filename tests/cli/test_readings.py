@@ -1,6 +1,7 @@
 """Telegrams from another tool, and the field procedure."""
 
 import json
+import re
 
 import pytest
 import yaml
@@ -80,7 +81,7 @@ def test_a_crew_pastes_retries_skips_and_resumes(tmp_path):
     (tmp_path / "one telegram.txt").write_text(f"# from the handheld\n{CLEAR[4]}\n", "utf-16")
     result = field(
         *("", "", "nonsense", STOP[4]),
-        *("", STOP[4], "r", "", "", "@one telegram.txt"),
+        *("", STOP[4], "r", "", "the signal was still at stop", "", "", "@one telegram.txt"),
         *("s", "", "points clamped"),
         *("", DARK[4]),
         options=("--out", "run", "--operator", "Crew 2"),
@@ -91,6 +92,7 @@ def test_a_crew_pastes_retries_skips_and_resumes(tmp_path):
     assert "That is not a telegram" in result.stderr
     assert "Skipped by the operator: points clamped" in result.stdout
     assert "Passed on a retry, after failing: A, aspect 1 (green), output 1" in result.stdout
+    assert "The operator's reason: the signal was still at stop" in result.stdout
     run = read_record(tmp_path / "run").run
     assert [attempt.outcome.verdict for attempt in run.attempts[1]] == ["fail", "pass"]
     assert run.sittings[0].operator == "Crew 2"
@@ -113,7 +115,7 @@ def test_stopping_or_running_out_of_input_gives_no_verdict(ending):
 
 def test_skipping_a_retry_does_not_undo_the_failure():
     rest = ("", CLEAR[4], "", SLOW[4], "", DARK[4])
-    assert field("", "", "none", "r", "", "s", "no time", *rest).returncode == 1
+    assert field("", "", "none", "r", "reader slipped", "", "s", "no time", *rest).returncode == 1
 
 
 def test_imported_readings_are_not_asked_for_again(tmp_path):
@@ -128,7 +130,7 @@ def test_the_full_plan_in_the_field_reads_the_default_and_lists_the_rest():
     assert result.returncode == 0
     assert "Disconnect the cable from output 1 of A" in result.stderr
     assert "RECONNECT THE CABLE" in result.stderr
-    assert "8 steps of patterns. This needs a lamp simulator" in result.stdout
+    assert re.search(r"8 steps of patterns.*This needs a lamp\s+simulator", result.stdout)
 
 
 def test_the_one_reader_is_used_and_no_lamp_is_driven(tmp_path):

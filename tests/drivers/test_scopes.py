@@ -5,7 +5,7 @@ import pytest
 
 from drivers.wires import SENDS, Recorder, patiently
 from leubench import RigError
-from leubench.base import clock
+from leubench.base._clock import clock
 from leubench.telegram import shape
 from leubench_stubs._transports.scpi import ScpiError
 

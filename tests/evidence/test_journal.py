@@ -77,8 +77,8 @@ def test_a_record_has_one_writer(tmp_path):
 
 def test_a_newer_format_is_named_as_such(tmp_path):
     with Journal(tmp_path / "record.jsonl", "new") as journal:
-        journal.append({"format": "leubench run record", "version": 2})
-    with pytest.raises(InputError, match="version 2"):
+        journal.append({"format": "leubench run record", "version": 3})
+    with pytest.raises(InputError, match="version 3"):
         read_record(tmp_path)
 
 

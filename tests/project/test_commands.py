@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from leubench.project import load_project
+from leubench.project._load import load_project
 from sources import (
     CASES,
     CLEAR,

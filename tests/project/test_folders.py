@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from leubench import InputError
-from leubench.project import load_project
+from leubench.project._load import load_project
 from sources import (
     CASES,
     CLEAR,

@@ -7,7 +7,9 @@ from functools import cache
 import pytest
 
 from leubench import InputError
-from leubench.project import compare_revisions, contents_json, load_project
+from leubench.project._load import load_project
+from leubench.project._revisions import compare_revisions
+from leubench.project._views.contents import contents_json
 from leubench.telegram import decode, parse
 from sources import (
     archive,

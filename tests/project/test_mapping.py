@@ -5,7 +5,7 @@ import hashlib
 import pytest
 
 from leubench import InputError
-from leubench.project import load_project
+from leubench.project._load import load_project
 from sources import CLEAR, FAULT, SLOW, STOP, answer, asked, mapping, shown, table
 from support import ROOT
 

@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from leubench import InputError
-from leubench.project import group_problems, load_project
+from leubench.project._consistency import group_problems
+from leubench.project._load import load_project
 from leubench.telegram import parse, shape
 from sources import (
     CASES,

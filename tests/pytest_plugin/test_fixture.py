@@ -38,7 +38,7 @@ def test_unrelated():
     assert len(outcomes) == 4
     assert outcomes["test_own.py::test_check[A]"].effect == "less restrictive"
     assert result.run.verdict == "fail"
-    assert "no aspect was verified" in result.run.start.plan.coverage[0]
+    assert "no aspect was verified" in result.run.decided().not_covered[-1]
 
 
 def test_rig_trouble_cannot_be_swallowed_or_expected(capsys):

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leubench.base import InputError
-from leubench.telegram import checked_lines, only_telegram_in, telegrams_in
+from leubench.base._errors import InputError
+from leubench.telegram._reading.files import only_telegram_in, telegrams_in
+from leubench.telegram._reading.lines import checked_lines
 from telegram.examples import AUTHORITY, BROKEN, SHAPINGS, built
 
 (A, SHAPED_A), (B, SHAPED_B) = SHAPINGS[:2]

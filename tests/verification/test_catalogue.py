@@ -21,6 +21,8 @@ EXPECTED = {
     "empty-table": ("A", "Output 1 is silent throughout"),
     "frozen-output": ("A", "Output 1 never changes, and sends that of aspect 1"),
     "flashing-as-steady": ("B", "Flashing lamps are taken for steady ones"),
+    "follows-flashing": ("B", "Flashing lamps are taken for steady ones"),
+    "crosstalk": ("A B", "A lamp of another signal reaches one of its inputs"),
     "wrong-fault-telegram": ("A", "do not give the project's fault telegram"),
     "hidden-aspect": ("A", "do not give the project's fault telegram"),
     "holds-last-aspect": ("A", "do not give the project's fault telegram"),
@@ -81,7 +83,7 @@ def test_status_and_diagnosis(name):
     needs_waveform = fault["where"] in ("signal", "rig")
     options = {} if needs_waveform else {"readers": "bench-link"}
     options |= {"readers": "keysight-air"} if fault["where"] == "air gap" else {}
-    run = run_virtual(PROJECT, fault["found_by"], [leu], [name], **options)
+    run = run_virtual(PROJECT, fault["found_by"], leu.split(), [name], **options)
     assert run.verdict == ("error" if fault["where"] == "rig" else "fail")
     assert bool(run.counts()["fail"]) == (fault["where"] != "rig")
     assert diagnosis in words(run)

@@ -3,6 +3,7 @@ from itertools import combinations, pairwise, permutations
 import pytest
 
 from leubench import InputError
+from leubench.evidence._verdict import told
 from leubench.project._load import load_project
 from leubench.verification._planning.patterns import flashing_patterns, steady_patterns, tour
 from leubench.verification._planning.plan import make_plan, parse_parts
@@ -76,8 +77,8 @@ def test_every_step_has_a_title_of_its_own():
 
 
 def test_what_is_left_out_is_stated():
-    coverage = " ".join(make_plan(SAMPLE, ["aspects"], ["A"], ["1"]).coverage)
-    for words in ("outputs left out of this run: 2", "A2, B, C", "Not in this plan: lamp patterns"):
+    coverage = " ".join(told(make_plan(SAMPLE, ["aspects"], ["A"], ["1"]).left_out))
+    for words in ("Outputs left out of this run: 2", "A2, B, C", "Not in this plan: `patterns`"):
         assert words in coverage
 
 

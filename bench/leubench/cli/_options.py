@@ -18,7 +18,7 @@ PlanName = Annotated[
         "--plan",
         metavar="PLAN",
         help="`aspects` (the default), `full`, or some of aspects, patterns, flashing, changes, "
-        "cut-off, power, groups and loops, joined by commas.",
+        "cut-off, power, groups, loops and crosstalk, joined by commas.",
     ),
 ]
 Leus = Annotated[list[str] | None, Option("--leu", metavar="ID", help="Only this LEU. Repeatable.")]

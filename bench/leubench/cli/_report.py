@@ -28,4 +28,4 @@ def report(
         return
     record = verification.read_record(directory)
     verification.write_report(record, name, output)
-    tell(f"Wrote {output}: {verification.headline(record.run)}. {record.run.conclusion()[1]}")
+    tell(f"Wrote {output}: {verification.headline(record.run)}. {verification.reason(record.run)}")

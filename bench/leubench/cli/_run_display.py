@@ -26,7 +26,7 @@ def watching(*, field: bool) -> "Iterator[Listener]":
             if not field:
                 count = f"{entry.step + 1}/{len(run.steps)}  " + f"{failed} failed  " * bool(failed)
                 update((entry.step + 1) / len(run.steps), count + step.title)
-            elif outcome.verdict != "not tested":
+            elif outcome.verdict != "not tested" or outcome.doubtful:
                 show(verification.step_result(step, outcome), stderr=True)
 
     with progress_bar() as update:
@@ -39,7 +39,7 @@ def show_record(record: "Record", as_json: bool, **more: object) -> int:
         if as_json:
             print_json({**verification.as_json(run), "record": str(record.folder), **more})
             if run.verdict == "error":
-                tell(run.conclusion()[1])
+                tell(verification.reason(run))
         else:
             show(verification.summary(run))
         sys.stdout.flush()

@@ -44,6 +44,7 @@ def soak(
     out: options.Out = None,
     operator: options.Operator = None,
     fault: options.Faults = None,
+    strict: options.Strict = False,
     yes: options.TrackBlocked = False,
     as_json: options.Json = False,
 ) -> None:
@@ -59,7 +60,7 @@ def soak(
         start = lab.replayed_start(loaded, replay)
     else:
         start = lab.new_start(loaded, leu, given, changes, seconds)
-    request = lab.SoakRequest(loaded, start, rig, fault or (), shrink_s, out, operator)
+    request = lab.SoakRequest(loaded, start, rig, fault or (), shrink_s, out, operator, strict)
     with progress_bar() as update:
 
         def listen(run: "lab.SoakRun") -> None:

@@ -41,6 +41,7 @@ def verify(
     ] = None,
     operator: options.Operator = None,
     fault: options.Faults = None,
+    strict: options.Strict = False,
     yes: options.TrackBlocked = False,
     as_json: options.Json = False,
 ) -> None:
@@ -59,6 +60,7 @@ def verify(
         resume=resume,
         operator_name=operator,
         faults=fault or [],
+        strict=strict,
     )
     with verification.Verification(request, Terminal(track_blocked=yes)) as job:
         with watching(field=field) as listen:

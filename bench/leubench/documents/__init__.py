@@ -6,7 +6,7 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.documents._html import page
-    from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, marks, verdict_line
+    from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, verdict_line
     from leubench.documents._pdf import (
         banner,
         bullets,

@@ -20,9 +20,9 @@ def marked(verdict: str, simulated: bool, observed: bool = False) -> str:
     return _HEADLINES[verdict] + marks(simulated, observed)
 
 
-def verdict_line(verdict: Verdict, simulated: bool, observed: bool = False) -> str:
-    """Such as "PASS for LEU B1 only; 3 things not covered"."""
-    line = marked(verdict.result, simulated, observed)
+def verdict_line(verdict: Verdict, simulated: bool, observed: bool = False, word: str = "") -> str:
+    """Such as "PASS for LEU B1 only; 3 things not covered". `word` stands in for PASS."""
+    line = (word or _HEADLINES[verdict.result]) + marks(simulated, observed)
     if verdict.scope:
         line += f" for {verdict.scope}" + " only" * (verdict.result == "pass")
     if count := len(verdict.not_covered):

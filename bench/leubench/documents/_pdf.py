@@ -37,6 +37,7 @@ _SYSTEM_FONTS = (
     ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"),
     ("LiberationSans-Regular.ttf", "LiberationSans-Bold.ttf"),
 )
+_MOST_REMARKS = 6
 _GREY = colors.HexColor("#c9ced4")
 
 
@@ -81,15 +82,20 @@ def banner(headline: str, reason: str, verdict: str) -> Table:
 
 
 def verdict_block(
-    verdict: Verdict, reason: str, simulated: bool, observed: bool = False
+    verdict: Verdict,
+    reason: str,
+    simulated: bool,
+    observed: bool = False,
+    remarks: Sequence[str] = (),
 ) -> list[Flowable]:
     """For the top of page one: the verdict with its scope, and what it does not cover."""
     block: list[Flowable] = [
         banner(verdict_line(verdict, simulated, observed), reason, verdict.result)
     ]
+    block += [text(remark, 9, bold=True, spaceBefore=3) for remark in remarks[:_MOST_REMARKS]]
     if not_covered := verdict.not_covered:
         block += [heading("Not covered"), *bullets(not_covered)]
-    return block
+    return block + bullets(remarks[_MOST_REMARKS:])
 
 
 def bullets(items: Sequence[str]) -> list[Flowable]:

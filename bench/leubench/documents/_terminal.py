@@ -24,7 +24,7 @@ def unbroken(text: str) -> RenderableType:
 
 
 def verdict_lines(
-    verdict: Verdict, reason: str, simulated: bool = False, observed: bool = False
+    verdict: Verdict, reason: str, simulated: bool = False, observed: bool = False, word: str = ""
 ) -> Iterator[RenderableType]:
     """What is not covered, and below it the verdict, which is the last thing on the screen."""
     if not_covered := verdict.not_covered:
@@ -35,5 +35,5 @@ def verdict_lines(
         for each in not_covered:
             items.add_row("-", plain(each, "yellow"))
         yield items
-    line = plain(verdict_line(verdict, simulated, observed), f"bold {STYLES[verdict.result]}")
+    line = plain(verdict_line(verdict, simulated, observed, word), f"bold {STYLES[verdict.result]}")
     yield Text.assemble("\n", line, "  ", plain(reason))

@@ -16,6 +16,6 @@ if TYPE_CHECKING:
         from_text,
         now,
     )
-    from leubench.evidence._verdict import Claim, Result, Verdict, decide, told
+    from leubench.evidence._verdict import Claim, Result, State, Verdict, decide, some, told
 else:
     __getattr__, __dir__ = door(globals())

@@ -49,7 +49,9 @@ class Measurement:
 
     @property
     def beyond(self) -> bool:
-        """The best estimate lies outside the limits."""
+        """The best estimate lies outside the limits. Bounds wider than the limit give none."""
+        if self.bounds and self.high and self.bounds[1] - self.bounds[0] > self.high:
+            return False
         return self.value is not None and (
             (self.low is not None and self.value < self.low)
             or (self.high is not None and self.value > self.high)

@@ -8,8 +8,6 @@ State = Literal["proven", "refuted", "undecided", "not covered"]
 """Undecided was tried, but clipped, too coarse or broken off. Not covered was not tried."""
 Result = Literal["pass", "fail", "error"]
 
-_MOST_NAMED = 3
-
 
 @dataclass(frozen=True)
 class Claim:
@@ -66,13 +64,15 @@ def decide(
 
 def told(claims: Iterable[Claim]) -> list[str]:
     """One text for each reason, with the subjects that share it."""
-    subjects: dict[str, dict[str, None]] = {}
+    subjects: dict[tuple[str, str], dict[str, None]] = {}
     for claim in claims:
-        subjects.setdefault(claim.reason, {})[claim.subject] = None
-    return [f"{_some(list(names))}. {reason}".strip() for reason, names in subjects.items()]
+        alone = "" if claim.reason else claim.subject
+        subjects.setdefault((claim.reason, alone), {})[claim.subject] = None
+    return [f"{some(names)}. {reason}".strip() for (reason, _), names in subjects.items()]
 
 
-def _some(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    shown = [*names[:_MOST_NAMED], f"and {rest} more"] if rest > 1 else names
-    return "; ".join(shown)
+def some(items: Iterable[str], separator: str = "; ", most: int = 3) -> str:
+    """A list in words, cut short where it is long."""
+    names = list(items)
+    rest = len(names) - most
+    return separator.join([*names[:most], f"and {rest} more"] if rest > 1 else names)

@@ -45,8 +45,11 @@ class Run:
 
     def __init__(self, record: verification.Record) -> None:
         self._record, run = record, record.run
-        self.verdict: Result = run.verdict
-        self.reason: str = run.conclusion()[1]
+        verdict = run.decided()
+        self.verdict: Result = verdict.result
+        self.headline: str = verification.headline(run)
+        self.reason: str = verification.reason(run)
+        self.not_covered: tuple[str, ...] = tuple(verdict.not_covered)
         self.simulated: bool = run.simulated
         self.diagnosis: tuple[str, ...] = run.end.diagnosis if run.end else ()
         self.steps: tuple[StepResult, ...] = tuple(_result(*each) for each in run.results())
@@ -58,7 +61,7 @@ class Run:
         verification.write_report(self._record, form, Path(path))
 
     def __repr__(self) -> str:
-        return f"<Run {self.verdict}: {self.reason}>"
+        return f"<Run {self.headline}: {self.reason}>"
 
 
 def verify(
@@ -74,6 +77,7 @@ def verify(
     operator: str | None = None,
     faults: str | Iterable[str] = (),
     track_blocked: bool = False,
+    strict: bool = False,
     progress: Callable[[StepResult], object] | None = None,
 ) -> Run:
     """As `leubench verify`. `progress` is called after each step."""
@@ -90,6 +94,7 @@ def verify(
         resume=as_path(resume),
         operator_name=operator,
         faults=as_names(faults),
+        strict=strict,
     )
 
     def listen(run: verification.Run, entry: verification.Entry) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from leubench.evidence import Stored, StoredData, StoredShaped
-from leubench.project import fingerprint as fingerprint
+from leubench.project import fingerprint
 from leubench.rig import Reading
 from leubench.telegram import Layouts, UserData, decode
 from leubench.verification import field_changes

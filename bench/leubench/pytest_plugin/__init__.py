@@ -41,6 +41,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
             f"--leubench-{name}", metavar=metavar, action="append", help=f"{text} Repeatable."
         )
     group.addoption(
+        "--leubench-strict",
+        action="store_true",
+        help="Give no verdict if anything was tried but could not be decided.",
+    )
+    group.addoption(
         "--leubench-track-blocked",
         action="store_true",
         help="For an installed rig: the track is blocked and the balises are shielded.",

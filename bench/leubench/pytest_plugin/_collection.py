@@ -25,6 +25,8 @@ def _words(step: Step) -> Iterator[str]:
         yield step.aspect if step.required else str(step.lamps) or "dark"
     elif step.action == "change":
         yield from (step.before, "to", step.aspect)
+    elif step.action == "crosstalk":
+        yield from (step.aspect, f"set{step.beside}")
     elif step.action == "supply":
         yield from (f"{step.volts or 0:g}V", step.aspect)
     elif step.action not in ("group", "loop"):

@@ -22,7 +22,7 @@ from leubench.lab import (
 )
 from leubench.project import Project
 from leubench.rig import is_virtual
-from leubench.verification import INTERRUPTED, Record, coverage, headline, sitting
+from leubench.verification import INTERRUPTED, Record, headline, remarks, sitting
 
 
 class Controller:
@@ -33,7 +33,9 @@ class Controller:
         begun = sitting(
             "pytest, on the rig", None, option.leubench_operator, None, brief.track_blocked
         )
-        begun = begun.model_copy(update={"simulated": self._simulated})
+        begun = begun.model_copy(
+            update={"simulated": self._simulated, "strict": option.leubench_strict}
+        )
         self._record = SessionRecord(project, brief, here, option.leubench_out, begun)
         self.note = self._record.note
         if option.leubench_tolerance and option.leubench_baseline is None:
@@ -56,10 +58,8 @@ class Controller:
         if self._dry or not hasattr(report, KEY):
             return
         news = News.model_validate_json(getattr(report, KEY))
-        if report.failed and news.step is not None:
-            self._record.red.add(news.step)
         try:
-            self.note(news)
+            self.note(news, red=report.failed)
         except LeubenchError as error:  # Without a record, there is no point in going on.
             self._record.troubles[f"{error}."] = None
             pytest.exit(printable(f"leubench: {error}"), pytest.ExitCode.INTERRUPTED)
@@ -87,16 +87,26 @@ class Controller:
         record, run = recorder.record, recorder.run
         diagnosis = run.end.diagnosis if run.end else ()
         verdict, reason = run.conclusion()
+        not_covered, line = run.decided().not_covered, f"{headline(run)}  {reason}"
+        self._state_in_junit([("verdict", line), *(("not_covered", each) for each in not_covered)])
         self._lines += [
-            *coverage(run),
+            *run.start.plan.coverage,
+            *remarks(run),
+            *(f"Not covered: {each}" for each in not_covered),
             *(f"Diagnosis  {finding}" for finding in diagnosis),
-            f"{headline(run)}  {reason}",
+            line,
             f"Record: {record.folder}",
         ]
         if verdict != "pass" and not session.testsfailed:
             self._object(session, "verdict", "call" if verdict == "fail" else "setup", reason)
         if self._baseline:
             self._compare(session, self._baseline, record)
+
+    def _state_in_junit(self, facts: list[tuple[str, str]]) -> None:
+        """As the fixture `record_testsuite_property` would, which only a test can ask for."""
+        for plugin in self._config.pluginmanager.get_plugins():
+            for name, value in facts if hasattr(plugin, "add_global_property") else ():
+                plugin.add_global_property(f"leubench_{name}", printable(value))
 
     def _compare(self, session: pytest.Session, old: Reference, new: Record) -> None:
         this = Reference("this run", new.run, new.hash)

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from leubench.base import InputError, choices, find, printable, quote
-from leubench.evidence import Measurement
+from leubench.base import InputError, RigError, choices, find, printable, quote
+from leubench.evidence import Claim, Measurement, told
 from leubench.lab import KEY, Player, Recipe, Soak, SoakRun, SoakStart, WorkerRig, failure_lines
 from leubench.project import DARK, FAULT, LampPattern
 from leubench.telegram import Telegram, decode
-from leubench.verification import Bench, Outcome, Step, Unable, explanation
+from leubench.verification import Bench, Outcome, Step, Unable, explanation, left_open
 
 
 def fault_text(step: Step, outcome: Outcome) -> str:
@@ -21,7 +21,11 @@ def _fault(text: str, step: Step, seen: Outcome) -> AssertionError:
     """An assertion failure that also carries the field diff, for the record."""
     error, message = AssertionError(text), f"{step.label}: {seen.message}"
     vars(error)[KEY] = Outcome(
-        verdict="fail", message=message, differences=seen.differences, effect=seen.effect
+        verdict="fail",
+        message=message,
+        differences=seen.differences,
+        effect=seen.effect,
+        taken_for=seen.taken_for,
     )
     return error
 
@@ -40,15 +44,17 @@ class LeuUnderTest:
         self._lamps, self._aspect = DARK, self._leu.aspect_of(DARK)
         self._measured: dict[str, Measurement] = {}
         self._remarks: dict[str, None] = {}
+        self._gaps: dict[Claim, None] = {}
 
     def _passed(self) -> Outcome:
         """For the record, if the test passes: the largest value of each quantity, and caveats."""
         measured, remark = tuple(self._measured.values()), " ".join(self._remarks).rstrip(".")
-        return Outcome(verdict="pass", measurements=measured, remark=remark)
+        return Outcome(verdict="pass", measurements=measured, remark=remark, gaps=tuple(self._gaps))
 
     def _judge(self, results: list[tuple[Step, Outcome]]) -> None:
         __tracebackhide__ = True
         _demand(results)
+        self._gaps |= dict.fromkeys(c for _, outcome in results for c in left_open(outcome))
         for taken in (m for _, outcome in results for m in outcome.measurements):
             kept = self._measured.get(taken.name)
             if taken.value is not None and (kept is None or taken.value > (kept.value or 0)):
@@ -161,6 +167,8 @@ class LeuUnderTest:
         if run.failure:
             text = printable("\n".join(failure_lines(run)))
             raise _fault(text, run.failure.step, run.failure.outcome)
+        if doubts := told(claim for claim in run.claims() if claim.suspect):
+            raise RigError(printable(" ".join(doubts)))
 
     @contextmanager
     def _bench(self) -> Iterator[Bench]:
@@ -208,6 +216,8 @@ def _demand(results: list[tuple[Step, Outcome]]) -> None:
     __tracebackhide__ = True
     if wrong := [result for result in results if result[1].verdict == "fail"]:
         raise _fault("\n".join(fault_text(*result) for result in wrong), *wrong[0])
+    for outcome in (outcome for _, outcome in results if outcome.doubtful):
+        raise RigError(printable(outcome.message))
     for _, outcome in results:
         if outcome.verdict != "pass":
             pytest.skip(printable(outcome.message))

@@ -39,6 +39,8 @@ class Worker:
         def perform() -> None:
             with self._rig.using() as bench:
                 outcome = request.node.stash[_OUTCOME] = bench.perform(step)
+            if outcome.doubtful:
+                raise RigError(printable(outcome.message))
             if outcome.verdict == "not tested":
                 pytest.skip(printable(outcome.message))
             if outcome.verdict != "pass":

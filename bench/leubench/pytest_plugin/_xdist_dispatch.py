@@ -46,7 +46,7 @@ def _join_values(config: pytest.Config) -> None:
     """For remote workers, xdist refuses an argument that is the name of a local file."""
     joined: list[str] = []
     for argument in map(str, config.invocation_params.args):
-        if joined and re.fullmatch(r"--leubench-(?!track-blocked)[a-z]+", joined[-1]):
+        if joined and re.fullmatch(r"--leubench-(?!track-blocked|strict)[a-z]+", joined[-1]):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 
 from leubench.base import RigError, clock
@@ -13,6 +14,8 @@ from leubench.rig._relay_order import safe_order
 _READ_BACK_DELAYS_S = (0, 0.03, 0.1)
 _LATEST_FLASH = 2.0
 """A phase that lasts this many times too long may have looked steady to the LEU."""
+
+_EDGES_KEPT = 1024
 
 _Lit = frozenset[Relay]
 
@@ -48,25 +51,31 @@ class Panel:
 
     def learn(self, leu: Leu, risks: Mapping[LampPattern, int]) -> None:
         """Note how permissive each of an LEU's aspects is, to avoid them between two others."""
-        wiring = self._wiring(leu)
+        wiring = self.wiring(leu)
         known = self._risks.setdefault(frozenset(wiring.values()), {})
         for pattern, risk in risks.items():
             lit = frozenset(wiring[lamp] for lamp in pattern.lit if lamp in wiring)
             known[lit] = max(risk, known.get(lit, 0))
 
-    def show(self, leu: Leu, pattern: LampPattern) -> list[LampPattern]:
+    def show(
+        self, leu: Leu, pattern: LampPattern, others: Iterable[tuple[Leu, LampPattern]] = ()
+    ) -> list[LampPattern]:
         """Return, with the patterns shown on the way, once the relays are read back as set.
 
-        The lamps of other LEUs go to the safe state.
+        The lamps of other LEUs go to the safe state, or to the steady patterns in `others`.
         """
         self.stop_flashing()
-        wiring = self._wiring(leu)
+        wiring = self.wiring(leu)
         lit = {wiring[lamp] for lamp in pattern.lit}
         flashing = frozenset(wiring[lamp] for lamp in pattern.flashing)
         if flashing & self._lit:
             # Flashing begins with an edge. A lamp that stayed lit would show a steady pattern.
             lit -= flashing
-        way = self._move(self._safe - set(wiring.values()) | lit)
+        used = set(wiring.values())
+        for other, lamps in others:
+            used.update((theirs := self.wiring(other)).values())
+            lit.update(theirs[lamp] for lamp in lamps.lit)
+        way = self._move(self._safe - used | lit)
         if flashing:
             half = 0.5 / self._spec.options.flash_hz
             self._flasher = _Flasher(lambda: self._toggle(flashing), half)
@@ -101,12 +110,19 @@ class Panel:
             if failures:
                 raise RigError("; ".join(failures)) from None
 
+    def flash_cycles(self, at: float) -> float:
+        """The phase of the flashing lamps at a time on the clock, in periods since they began.
+
+        Where the interlocking flashes them, only their rate is known.
+        """
+        return self._flasher.cycles(at) if self._flasher else at * self._spec.options.flash_hz
+
     def stop_flashing(self) -> None:
         if self._flasher:
             self._flasher.stop()
             self._flasher = None
 
-    def _wiring(self, leu: Leu) -> dict[str, Relay]:
+    def wiring(self, leu: Leu) -> dict[str, Relay]:
         found = {lamp: self._spec.lamp(leu.wired_as, lamp) for lamp in leu.inputs}
         return {lamp: relay for lamp, relay in found.items() if relay}
 
@@ -174,6 +190,7 @@ class _Flasher:
         self._toggle, self._half = toggle, half_period_s
         self._stopped = threading.Event()
         self._last = clock()
+        self._edges = deque([(0, self._last)], _EDGES_KEPT)
         self._longest = 0.0
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -188,8 +205,14 @@ class _Flasher:
                 now = clock()
                 self._longest = max(self._longest, now - self._last)
                 self._last, took = now, now - began
+                self._edges.append((self._edges[-1][0] + 1, now))
         except Exception as error:  # handed to the main thread by `check`
             self._failure = error
+
+    def cycles(self, at: float) -> float:
+        edges = self._edges.copy()
+        count, since = next((edge for edge in reversed(edges) if edge[1] <= at), edges[0])
+        return (count + min((at - since) / self._half, 1)) / 2
 
     def check(self) -> None:
         if self._failure:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from leubench.base import door
 
 if TYPE_CHECKING:
+    from leubench.verification._claims import left_open, signal_claims
     from leubench.verification._diagnosis.causes import diagnose
     from leubench.verification._entries import (
         Attempt,
@@ -38,8 +39,9 @@ if TYPE_CHECKING:
     from leubench.verification._request import Request, new_plan
     from leubench.verification._run import Run
     from leubench.verification._steps import Effect, FieldChange, Outcome, Step, not_tested
+    from leubench.verification._version_1 import warning
     from leubench.verification._views.json import as_json
     from leubench.verification._views.terminal import step_result, summary
-    from leubench.verification._views.wording import coverage, explanation, headline
+    from leubench.verification._views.wording import explanation, headline, reason, remarks
 else:
     __getattr__, __dir__ = door(globals())

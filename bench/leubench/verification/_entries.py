@@ -4,11 +4,14 @@ import getpass
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from leubench.base import InputError, __version__, bounded
-from leubench.evidence import Stored, now
+from leubench.evidence import Claim, Stored, now
 from leubench.rig import RigSpec
 from leubench.verification._steps import Outcome, Step
+
+RULES = 2
 
 
 class Attempt(Stored):
@@ -19,13 +22,24 @@ class Attempt(Stored):
     outcome: Outcome
     rig: str = ""
     """Where a run may use several rigs: the one that this attempt was made on."""
+    retry_reason: str = ""
+    """Why the operator had a failed step repeated. Nothing else lifts a failure."""
 
 
 class Plan(Stored):
     parts: tuple[str, ...]
     steps: tuple[Step, ...]
     coverage: tuple[str, ...]
-    """In words: how much is tested, and what is left out."""
+    """In words: how much is tested."""
+    scope: str = ""
+    """What the run was narrowed to, such as "LEU B1"."""
+    left_out: tuple[Claim, ...] = ()
+    """What a reader would take a PASS to mean, and no step tries."""
+    for_fixed_balises: bool = False
+    """The run exists for its fixed balises too, and not for its aspects alone."""
+
+    def is_essential(self, step: Step) -> bool:
+        return step.required or (self.for_fixed_balises and step.action == "fixed")
 
 
 class Sitting(Stored):
@@ -42,6 +56,11 @@ class Sitting(Stored):
     """The operator confirmed that the track is blocked and the balises are shielded."""
     leubench: str
     arguments: tuple[str, ...] = ()
+    rules: int = 1
+    """The format version by whose rules it was judged."""
+    strict: bool = False
+    claims: tuple[Claim, ...] = ()
+    """Those that no step holds, such as what a load before the run has proven or left out."""
 
 
 class Start(Stored):
@@ -52,6 +71,8 @@ class Start(Stored):
     plan: Plan
     observed: bool = False
     """The expected telegrams were learnt from an LEU, and are not approved data."""
+    content_hash: str = ""
+    """That of the data as it was understood, which saving a file again does not change."""
 
 
 class Devices(Stored):
@@ -86,6 +107,7 @@ def sitting(
     operator: str | None = None,
     files: Mapping[str, str] | None = None,
     track_blocked: bool = False,
+    **more: Any,
 ) -> Sitting:
     return Sitting(
         time=now(),
@@ -95,7 +117,9 @@ def sitting(
         simulated=bool(rig and rig.options.simulated),
         track_blocked=track_blocked,
         leubench=__version__,
+        rules=RULES,
         arguments=tuple(argument.encode(errors="replace").decode() for argument in sys.argv[1:]),
+        **more,
     )
 
 

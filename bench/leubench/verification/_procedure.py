@@ -1,12 +1,12 @@
 """The verification procedure, from a request to its record. Every front goes through here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
 from leubench.base import Operator, require_free_lamps
-from leubench.evidence import fresh_directory
+from leubench.evidence import Claim, fresh_directory
 from leubench.rig import Rig, find_rig, parse_rig
 from leubench.verification._entries import Entry, sitting
 from leubench.verification._performing.actions import Bench
@@ -62,10 +62,17 @@ class Verification:
             return NoControls(project, rig), "telegrams read with another tool"
         return Controls(project, rig), "lamps set and telegrams read by the rig"
 
-    def run(self, listen: Listener, place: Path | None = None, preceded_by: str = "") -> Record:
-        """A job that worked on the rig before gives the record's place, and says what it did."""
+    def run(
+        self,
+        listen: Listener,
+        place: Path | None = None,
+        preceded_by: str = "",
+        claims: Iterable[Claim] = (),
+    ) -> Record:
+        """A job that worked on the rig before gives the record's place, words and claims."""
         request, spec, recorder = self.request, self.spec, self._recorder
-        if recorder and recorder.run.complete and not to_do(recorder.run, self._bench):
+        finished = recorder and recorder.run.complete and recorder.run.strict >= request.strict
+        if recorder and finished and not to_do(recorder.run, self._bench):
             self._operator.say(
                 "Every step of this record has its verdict, so nothing was tested now."
             )
@@ -82,7 +89,12 @@ class Verification:
             recorder.store(entry)
             listen(recorder.run, entry)
 
-        files = self._readings.files if self._readings else None
-        store(sitting(self._method + preceded_by, spec, request.operator_name, files, installed))
+        readings, method = self._readings, self._method + preceded_by
+        files = dict(readings.files) if readings else {}
+        if recorder.run.start.sources != request.project.sources:  # saved again, with equal content
+            files |= request.project.sources
+        claims = (*claims, *(readings.claims(self._plan) if readings else ()))
+        name = request.operator_name
+        store(sitting(method, spec, name, files, installed, strict=request.strict, claims=claims))
         execute(recorder.run, self._bench, store)
         return recorder.record

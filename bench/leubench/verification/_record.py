@@ -1,4 +1,4 @@
-"""The run record, format version 1: a run as the entries of a journal."""
+"""The run record, format version 2: a run as the entries of a journal."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from leubench.evidence import Contents, Format, Journal, read_journal
-from leubench.verification._entries import Entry, Start
+from leubench.verification._entries import RULES, Attempt, Entry, Start
 from leubench.verification._run import Run
+from leubench.verification._version_1 import upgrade, upgraded
 
 FILE_NAME = "record.jsonl"
-_FORMAT = Format[Entry]("leubench run record", 1, Entry)
+_FORMAT = Format[Entry]("leubench run record", RULES, Entry)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,17 @@ def read_record(place: Path) -> Record:
 
 def run_of(contents: Contents) -> Run:
     run = Run(_FORMAT.start(contents, Start))
-    _FORMAT.replay(contents, run.add)
+
+    def add(entry: Entry) -> None:
+        if isinstance(entry, Attempt):
+            if not 0 <= entry.step < len(run.steps):
+                raise ValueError("the plan has no such step")
+            entry = upgraded(entry) if run.by_first_rules else entry
+        run.add(entry)
+
+    _FORMAT.replay(contents, add)
+    if _FORMAT.head(contents)["version"] == 1:
+        upgrade(run)
     if contents.torn:
         run.end = None
     return run

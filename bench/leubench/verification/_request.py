@@ -7,7 +7,7 @@ from pathlib import Path
 
 from leubench.base import InputError
 from leubench.project import Project
-from leubench.verification._entries import Plan, Start
+from leubench.verification._entries import Plan, Start, operator_name
 from leubench.verification._performing.readings import Readings
 from leubench.verification._planning.plan import make_plan, parse_parts
 from leubench.verification._planning.walk import walking_order
@@ -28,6 +28,7 @@ class Request:
     resume: Path | None = None
     operator_name: str | None = None
     faults: Sequence[str] = ()
+    strict: bool = False
     after_load: bool = False
 
     def __post_init__(self) -> None:
@@ -35,6 +36,7 @@ class Request:
             raise InputError("give --rig FILE, --rig virtual, --readings FILE or --field")
         if self.rig and self.readings and not self.field:
             raise InputError("give --rig or --readings, not both")
+        operator_name(self.operator_name)  # which refuses one that is too long
         if self.faults and not self.rig:
             raise InputError("--fault works only with --rig virtual")
         if self.out and self.resume and realpath(self.out) != realpath(self.resume):
@@ -49,28 +51,30 @@ def new_plan(request: Request, readings: Readings | None = None) -> Plan:
     plan = make_plan(project, parts, request.leus, request.outputs, request.seed)
     if readings:
         plan = readings.extend(plan, whole=not (request.leus or request.outputs))
-        plan = plan.model_copy(update={"coverage": (*readings.limits, *plan.coverage)})
-        if next(iter(readings.files.values())) in project.sources.values():
-            note = "THE READINGS ARE THE PROJECT FILE ITSELF, byte for byte."
-            plan = plan.model_copy(update={"coverage": (note, *plan.coverage)})
+        # A reading that is missing from a file is neither outside the plan nor beyond the rig.
+        plan = plan.model_copy(
+            update={"for_fixed_balises": plan.for_fixed_balises or not request.field}
+        )
     return walking_order(project, plan, backwards=request.backwards) if request.field else plan
 
 
 def resumed_plan(request: Request, start: Start, readings: Readings | None) -> Plan:
     project = request.project
-    if list(start.sources.values()) != list(project.sources.values()):
+    same_files = list(start.sources.values()) == list(project.sources.values())
+    if not same_files and start.content_hash != project.content_hash:
         cause = "the project data has changed since this record was begun, so start a new run"
         raise InputError(cause, next(iter(project.sources)))
     leus = {leu.id for leu in project.select(request.leus)}
     outputs = {step.output.casefold() for step in start.plan.steps if not step.group}
     always = {"aspects"} if project.leus else {"aspects", "groups"}
+    always |= set() if start.content_hash else {"crosstalk"}  # which version 1 did not have
     if (
         (request.plan and {*always, *parse_parts(request.plan)} != {*always, *start.plan.parts})
         or (request.leus and leus != set(start.inputs))
         or (request.outputs and set(map(str.casefold, request.outputs)) != outputs)
     ):
         raise InputError("--resume follows the record's plan; leave out --plan, --leu and --output")
-    if readings and readings.extend(start.plan, whole=False) != start.plan:
+    if readings and readings.exceed(start.plan):
         cause = "holds telegrams for which the record's plan has no step, so start a new run"
         raise InputError(cause, request.readings)
     return start.plan

@@ -1,11 +1,13 @@
 """A run: its entries so far, and the verdict that they add up to."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from leubench.evidence import Result
+from leubench.evidence import Claim, Result, Verdict, decide, some, told
+from leubench.verification._claims import signal_claims, step_claims, unjudged_limits
 from leubench.verification._entries import Attempt, Devices, End, Entry, Sitting, Start
-from leubench.verification._steps import Outcome, Step, Verdict, not_tested
+from leubench.verification._steps import Outcome, Step, StepVerdict, not_tested
 
 
 @dataclass
@@ -31,13 +33,23 @@ class Run:
     def steps(self) -> tuple[Step, ...]:
         return self.start.plan.steps
 
+    @property
+    def by_first_rules(self) -> bool:
+        """It was judged when format version 1 was current, and keeps the verdict that it had."""
+        return bool(self.sittings) and all(each.rules == 1 for each in self.sittings)
+
     def outcome(self, index: int) -> Outcome:
-        """The last attempt counts, but giving up does not undo a failure."""
-        attempts = self.attempts.get(index, ())
-        judged = {a.rig: a.outcome for a in attempts if a.outcome.verdict in ("pass", "fail")}
-        # Nor does a pass on another rig, which has another LEU.
-        outcomes = sorted(judged.values(), key=lambda outcome: outcome.verdict == "fail")
-        return (outcomes or [attempt.outcome for attempt in attempts] or [_NOT_REACHED])[-1]
+        """What stands after all attempts. Each rig has an LEU of its own, so the worst counts."""
+        standing: dict[str, Outcome] = {}
+        lenient = len(attempts := self.attempts.get(index, ())) > 1 and self.by_first_rules
+        for attempt in attempts:
+            old = standing.setdefault(attempt.rig, attempt.outcome)
+            if lenient:
+                stays = _is_judged(old) and not _is_judged(attempt.outcome)
+            else:
+                stays = _outlasts(old, attempt, self.steps[index])
+            standing[attempt.rig] = old if stays else attempt.outcome
+        return max(standing.values(), key=_gravity, default=_NOT_REACHED)
 
     def rig_of(self, index: int) -> str:
         """The rig on which the outcome that counts was found, where the record names rigs."""
@@ -56,7 +68,7 @@ class Run:
     def results(self) -> list[tuple[Step, Outcome]]:
         return [(step, self.outcome(index)) for index, step in enumerate(self.steps)]
 
-    def counts(self) -> Counter[Verdict]:
+    def counts(self) -> Counter[StepVerdict]:
         return Counter(outcome.verdict for _, outcome in self.results())
 
     @property
@@ -64,46 +76,76 @@ class Run:
         return any(s.simulated for s in self.sittings) or any(d.simulated for d in self.devices)
 
     @property
+    def strict(self) -> bool:
+        return any(sitting.strict for sitting in self.sittings)
+
+    @property
     def complete(self) -> bool:
         reached = len(self.attempts) == len(self.steps)
         return self.end is not None and not self.end.trouble and reached
 
+    def claims(self) -> Iterator[Claim]:
+        plan, results = self.start.plan, self.results()
+        if self.by_first_rules:
+            plan = plan.model_copy(update={"for_fixed_balises": False})
+        yield from step_claims(plan, results)
+        missed = Counter(
+            (attempt.rig, attempt.outcome.message, plan.is_essential(step))
+            for step, attempt in self.missed_on_a_rig()
+        )
+        for (rig, why, essential), count in missed.items():
+            yield Claim(f"Not tested on {rig}: {count} steps", reason=why, essential=essential)
+        for claim in signal_claims(results):
+            yield replace(claim, suspect=False) if self.by_first_rules else claim
+        yield from (claim for sitting in self.sittings for claim in sitting.claims)
+        yield from plan.left_out
+
+    def decided(self) -> Verdict:
+        errors = self.by_first_rules and self.counts()["error"] > 0
+        return decide(
+            self.claims(),
+            scope=self.start.plan.scope,
+            broken_off=errors or not self.complete,
+            strict=self.strict,
+        )
+
     @property
     def verdict(self) -> Result:
-        return self.conclusion()[0]
+        return self.decided().result
 
     def conclusion(self) -> tuple[Result, str]:
         """The verdict, and the reason for it in a sentence."""
-        counts = self.counts()
-        unread = sum(step.required and o.verdict == "not tested" for step, o in self.results())
-        if self.end and self.end.trouble:
-            return "error", f"The run is incomplete: {self.end.trouble}"
-        if not self.complete or counts["error"]:
-            return "error", "The run is incomplete: it did not reach its end."
-        if counts["fail"]:
-            return "fail", f"{counts['fail']} of {len(self.steps)} steps failed."
-        if unread:
-            return (
-                "error",
-                f"The run is incomplete: {unread} of its aspects' telegrams were not read.",
-            )
-        fixed = [o.verdict for step, o in self.results() if step.action == "fixed"]
-        if not self.start.inputs and (unread := fixed.count("not tested")):
-            return "error", f"The run is incomplete: {unread} of its fixed balises were not read."
-        if not counts["pass"]:
-            return "error", "The run is incomplete: no step could be tested."
-        if missed := self._outputs_never_read():
-            return "error", f"The run is incomplete: nothing was tested on {missed[0]}."
-        rest = f"; {counts['not tested']} could not be tested" if counts["not tested"] else ""
-        return "pass", f"{counts['pass']} of {len(self.steps)} steps passed{rest}."
+        verdict, counts = self.decided(), self.counts()
+        failed = f"{counts['fail']} of {len(self.steps)} steps failed."
+        grounds = some(told(verdict.grounds), " ")
+        if not self.complete:
+            cause = (self.end and self.end.trouble) or "it did not reach its end."
+            return "error", f"The run is incomplete: {cause}" + f" {failed}" * bool(counts["fail"])
+        if verdict.result == "fail":
+            return "fail", failed if counts["fail"] else grounds
+        if verdict.result == "error":
+            return "error", f"The run is incomplete: {grounds or 'no step could be tested.'}"
+        rest = f"; {counts['not tested']} could not be tested" * bool(counts["not tested"])
+        limits = ", ".join(unjudged_limits(self.results()))
+        passed = f"{counts['pass']} of {len(self.steps)} steps passed{rest}."
+        return "pass", passed + f" Not judged against the project's limit: {limits}." * bool(limits)
 
-    def _outputs_never_read(self) -> list[str]:
-        tested: dict[str, bool] = {}
-        for step, outcome in self.results():
-            if step.leu and step.output and not step.group:
-                place = f"{step.place} of {step.leu}"
-                tested[place] = tested.get(place, False) or outcome.verdict == "pass"
-        return [place for place, passed in tested.items() if not passed]
+
+def _is_judged(outcome: Outcome) -> bool:
+    return outcome.verdict in ("pass", "fail")
+
+
+def _gravity(outcome: Outcome) -> int:
+    return 2 if outcome.doubtful else ("not tested", "pass", "error", "fail").index(outcome.verdict)
+
+
+def _outlasts(old: Outcome, attempt: Attempt, step: Step) -> bool:
+    """Evidence against a device does not expire, and not trying again undoes nothing."""
+    new = attempt.outcome
+    if old.verdict == "fail":
+        return not (attempt.retry_reason and _is_judged(new))
+    # A lab's test may report several times, and its later parts say nothing on the earlier ones.
+    return _gravity(new) < _gravity(old) and (step.action == "test" or not _gravity(new))
 
 
 _NOT_REACHED = not_tested("The run did not get this far.")

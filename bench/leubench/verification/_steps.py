@@ -1,24 +1,30 @@
 """A step of a plan, and its outcome."""
 
-import re
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainSerializer, field_validator
+from pydantic import PlainSerializer
 
-from leubench.evidence import Measurement, Stored, StoredData, StoredShaped, from_text
+from leubench.evidence import (
+    Claim,
+    Measurement,
+    Stored,
+    StoredData,
+    StoredShaped,
+    decide,
+    from_text,
+    told,
+)
 from leubench.project import DARK, LampPattern
 
-Verdict = Literal["pass", "fail", "error", "not tested"]
+StepVerdict = Literal["pass", "fail", "error", "not tested"]
 Effect = Literal["less restrictive", "more restrictive", "neutral", "unknown"]
 Action = Literal[
     "show", "fault", "change", "cut", "unpower", "recover", "supply", "fixed", "group", "loop",
-    "test",
+    "test", "crosstalk",
 ]  # fmt: skip
 
 
 _AS_TEXT = PlainSerializer(str, return_type=str)
-_BOUNDS = re.compile(r"between (\d+(?:\.\d+)?(?:e[+-]\d+)?) and (\d+(?:\.\d+)?(?:e[+-]\d+)?) ")
 
 
 class Step(Stored):
@@ -37,6 +43,8 @@ class Step(Stored):
     volts: float | None = None
     expected: StoredData | None = None
     """Where a telegram is expected and the project gives it."""
+    beside: int = 0
+    """Which set of lamps the other signals show meanwhile, from 1."""
     test: str = ""
     """The name of one of a lab's own pytest tests."""
 
@@ -61,6 +69,7 @@ class Step(Stored):
             "fixed": "fixed telegram",
             "group": "consistency",
             "loop": "identity and key",
+            "crosstalk": f"{shown} beside set {self.beside} of the other signals' lamps",
             "test": self.test,
         }[self.action]
 
@@ -96,7 +105,7 @@ class FieldChange(Stored):
 
 
 class Outcome(Stored):
-    verdict: Verdict
+    verdict: StepVerdict
     message: str = ""
     remark: str = ""
     """What a reader of the report should know, though it does not change the verdict."""
@@ -110,16 +119,24 @@ class Outcome(Stored):
     plots: tuple[dict[str, Any], ...] = ()
     source: str = ""
     """The reader, file or person that the telegram came from."""
+    doubtful: bool = False
+    """It is "not tested" though it was tried, and it looks bad."""
+    gaps: tuple[Claim, ...] = ()
+    """What a pass of this step leaves open, beside its measurements."""
+    taken_for: str = ""
+    """Whose the wrong telegram is, where the project has it."""
+    follows: str = ""
+    """The subject whose failure this one only repeats."""
 
-    @field_validator("measurements")
-    @classmethod
-    def _with_bounds(cls, taken: tuple[Measurement, ...]) -> tuple[Measurement, ...]:
-        """Early records give the bounds of a duration in its reason only."""
-        said = [None if m.bounds else _BOUNDS.match(m.reason) for m in taken]
-        return tuple(
-            replace(m, bounds=(float(match[1]), float(match[2]))) if match else m
-            for m, match in zip(taken, said, strict=True)
-        )
+    def settled(self, *flaws: str) -> "Outcome":
+        """The right thing was read. The verdict then rests on how it was sent."""
+        claims = [Claim("", "proven"), *(Claim("", "refuted", flaw) for flaw in flaws)]
+        verdict = decide([*claims, *(c for each in self.measurements for c in each.claims())])
+        if verdict.result == "error":
+            grounds = " ".join(told(verdict.grounds))
+            doubt = f"The telegram is right, but there is no verdict on {grounds}"
+            return self.but(verdict="not tested", doubtful=True, message=doubt)
+        return self.but(verdict=verdict.result, message=" ".join(c.reason for c in verdict.grounds))
 
     @property
     def read_in_hex(self) -> list[str]:

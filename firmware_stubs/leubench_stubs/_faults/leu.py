@@ -58,6 +58,17 @@ def stuck_input(target: Target) -> None:
     _rewire(target, lambda lamps: lamps | stuck)
 
 
+@fault("wiring", "crosstalk", argument="LAMP")
+def crosstalk(target: Target) -> None:
+    """A lamp feeds the input of that name on another signal's LEU as well."""
+    site, (lamp,) = target.equipment.site, target.inputs(1)
+    relay = site.relay_of(target.name, lamp)
+    for name, leu in site.leus.items():
+        if lamp in leu.terminals[0] and site.relay_of(name, lamp) != relay:
+            return site.strays.append((relay, name, lamp))
+    raise Inapplicable("two signals with relays of their own, and a lamp of the same name")
+
+
 @fault("wiring", argument="LAMP,LAMP")
 def swapped_inputs(target: Target) -> None:
     """Two lamps are wired to each other's inputs."""
@@ -143,6 +154,15 @@ def flashing_as_steady(target: Target) -> None:
     target.leu.firmware.select = lambda table, history: table.rows.get(
         LampPattern(history[-1].lit), table.fault
     )
+
+
+@fault("LEU")
+def follows_flashing(target: Target) -> None:
+    """A flashing lamp counts as lit and as dark in turn."""
+    if not target.planned.flashing_inputs:
+        raise Inapplicable("an LEU with a flashing aspect")
+    steady = {lamps: row for lamps, row in target.table.rows.items() if not lamps.flashing}
+    target.leu.table = replace(target.table, rows=steady)
 
 
 @fault("LEU", "patterns")

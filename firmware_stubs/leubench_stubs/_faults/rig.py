@@ -10,7 +10,9 @@ from leubench_stubs._transports.server import Connection
 
 
 def _stick(target: Target, on: bool) -> None:
-    bank, index = target.equipment.site.lamps[target.inputs(1)[0]]
+    bank, index = target.equipment.site.lamps[
+        target.equipment.site.relay_of(target.name, target.inputs(1)[0])
+    ]
     bank.stuck[index] = on
     bank.set({})
 

@@ -23,6 +23,7 @@ _Item = TypeVar("_Item")
 
 OPTIONS: Mapping[str, Sequence[str]] = {
     "lamps": tuple(BOARDS),
+    "relays": ("own", "shared"),
     "readers": (
         "keysight-scope",
         "keysight-air",
@@ -69,6 +70,7 @@ class Equipment:
     def __init__(self, site: Site, options: Mapping[str, str], servers: ExitStack) -> None:
         self.site = site
         self.options = {key: options.get(key, values[0]) for key, values in OPTIONS.items()}
+        site.shared_relays = self.options["relays"] == "shared"
         self.scopes: list[Scope] = []
         self.lamp_line: Callable[[Connection], Connection] = lambda connection: connection
         """What stands between the host and each lamp board; a fault may replace it."""

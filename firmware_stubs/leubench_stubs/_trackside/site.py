@@ -30,13 +30,19 @@ class Site:
         self.fixed: dict[tuple[str, str], Balise] = {}
         """By group and number in it, from 1."""
         self.lamps: dict[str, tuple[RelayBank, int]] = {}
-        """The relay of each lamp. It feeds the input of that name on every LEU."""
+        """The relay of each lamp, by its name in the rig file."""
+        self.shared_relays = False
+        """One relay feeds the input of its name on every LEU, as on a rig that tests one by one."""
+        self.strays: list[tuple[str, str, str]] = []
+        """Wrong connections: a relay, and the LEU and input that it feeds as well."""
         self.cutters: dict[tuple[str, str], tuple[RelayBank, int]] = {}
         """The relay in each cable."""
         self.volts = NOMINAL_VOLTS
         """What the LEUs are built for: another voltage where the project's limits call for it."""
         if project:
             self._build(project, selection)
+        self._signals = {name: project.leus[name].wired_as for name in self.leus if project}
+        self._several = len(set(self._signals.values())) > 1
 
     def _build(self, project: Project, selection: Sequence[str]) -> None:
         for planned in project.select(selection):
@@ -76,12 +82,18 @@ class Site:
 
     @property
     def lamp_names(self) -> list[str]:
-        return list(dict.fromkeys(n for leu in self.leus.values() for n in leu.terminals[0]))
+        inputs = ((name, lamp) for name, leu in self.leus.items() for lamp in leu.terminals[0])
+        return list(dict.fromkeys(self.relay_of(*each) for each in inputs))
+
+    def relay_of(self, leu: str, lamp: str) -> str:
+        return lamp if self.shared_relays or not self._several else f"{self._signals[leu]}/{lamp}"
 
     def relays_moved(self) -> None:
         lit = frozenset(name for name, (bank, index) in self.lamps.items() if bank.states[index])
-        for leu in self.leus.values():
-            leu.light(lit)
+        for name, leu in self.leus.items():
+            fed = {lamp for lamp in leu.terminals[0] if self.relay_of(name, lamp) in lit}
+            fed |= {lamp for relay, to, lamp in self.strays if to == name and relay in lit}
+            leu.light(frozenset(fed))
         for output, (bank, index) in self.cutters.items():
             self.ends[output].cut = bank.states[index]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal
 
+from leubench.evidence import Claim, Verdict, decide
 from leubench.lab._compare.baseline import Reference
 from leubench.lab._compare.drift import Drift, Tolerance, drifts
 from leubench.telegram import Layouts, UserData
@@ -17,6 +18,8 @@ from leubench.verification import (
     field_changes,
     not_tested,
     overall,
+    reason,
+    warning,
 )
 
 Likeness = Literal["same", "different", "failing", "incomplete"]
@@ -64,24 +67,55 @@ class Comparison:
     def observed(self) -> bool:
         return self.old.run.start.observed or self.new.run.start.observed
 
-    def conclusion(self) -> tuple[Likeness, str]:
-        counts = {
-            "steps with another telegram": sum(pair.telegram_changed for pair in self.changed),
-            "steps with another verdict": sum(
+    def _differences(self) -> dict[str, int]:
+        return {
+            "Steps with another telegram": sum(pair.telegram_changed for pair in self.changed),
+            "Steps with another verdict": sum(
                 all(pair.judged) and pair.old.verdict != pair.new.verdict for pair in self.changed
             ),
-            "quantities beyond their tolerance": sum(drift.beyond for drift in self.drifts),
-            "steps tested in the old run only": len(self.only_old),
-            "steps tested in the new run only": len(self.only_new),
-            "quantities measured in one run only": sum(drift.one_sided for drift in self.drifts),
+            "Quantities beyond their tolerance": sum(drift.beyond for drift in self.drifts),
+            "Steps tested in the old run only": len(self.only_old),
+            "Steps tested in the new run only": sum(
+                not self._is_newer(p.step) for p in self.only_new
+            ),
+            "Quantities measured in one run only": sum(
+                drift.one_sided and not (drift.old is None and self.old.run.by_first_rules)
+                for drift in self.drifts
+            ),
         }
-        found = " ".join(f"{what.capitalize()}: {n}." for what, n in counts.items() if n)
-        if obstacles := list(self._obstacles()):
-            return "incomplete", " ".join([*obstacles, found]).strip()
+
+    def _is_newer(self, step: Step) -> bool:
+        """The old run could not have had it, since its leubench did not."""
+        return step.part == "crosstalk" and self.old.run.by_first_rules
+
+    def claims(self) -> Iterator[Claim]:
+        """That the new run is as the old one, and as good as it claims to be itself."""
+        yield from (Claim(what, "refuted") for what, count in self._differences().items() if count)
+        yield from (Claim(pair.step.label, "proven") for pair in self.same)
+        for pair in self.only_new:
+            if self._is_newer(pair.step):
+                yield Claim(
+                    pair.step.label, reason="The old run was made before there was such a step."
+                )
+        yield from (claim for claim in self.new.run.claims() if claim.state != "proven")
+
+    def decided(self) -> Verdict:
+        return decide(
+            self.claims(), scope=self.new.run.start.plan.scope, broken_off=any(self._obstacles())
+        )
+
+    def conclusion(self) -> tuple[Likeness, str]:
+        result = self.decided().result
+        found = " ".join(f"{what}: {n}." for what, n in self._differences().items() if n)
+        if result == "error":
+            return "incomplete", " ".join(
+                [*self._obstacles(), found]
+            ).strip() or "No step was compared."
         if found:
             return "different", found
         rest = f" Tested in neither: {len(self.neither)}." if self.neither else ""
-        if failing := sum(pair.new.verdict == "fail" for pair in self.same):
+        if result == "fail":
+            failing = sum(pair.new.verdict == "fail" for pair in self.same)
             return "failing", f"Steps that fail alike in both runs: {failing}.{rest}"
         return "same", f"No difference in the {len(self.same)} steps that both runs tested.{rest}"
 
@@ -99,8 +133,8 @@ class Comparison:
         if list(old.start.sources.values()) != list(new.start.sources.values()):
             yield "The runs were made with different project data."
         for name, run in (("Old", old), ("New", new)):
-            if run.verdict != "pass":
-                yield f"{name} run: {run.conclusion()[1]}"
+            if run.verdict != "pass" or warning(run):
+                yield f"{name} run: {reason(run)}"
 
 
 def compare(

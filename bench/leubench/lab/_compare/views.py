@@ -11,19 +11,18 @@ from rich.table import Table
 from rich.text import Text
 
 from leubench import documents
-from leubench.documents import STYLES, label, marks, plain
+from leubench.documents import STYLES, label, plain, verdict_line, verdict_lines
 from leubench.evidence import number
 from leubench.lab._compare.comparison import Comparison, Pair
 from leubench.lab._compare.drift import Drift
 from leubench.verification import headline
 
-HEADLINES = {
-    "same": ("SAME", "pass"),
-    "different": ("DIFFERENT", "fail"),
-    "failing": ("SAME, BUT FAILING", "fail"),
-    "incomplete": ("INCOMPLETE, no verdict", "error"),
+_WORDS = {
+    "same": "SAME",
+    "different": "DIFFERENT",
+    "failing": "SAME, BUT FAILING",
+    "incomplete": "INCOMPLETE, no verdict",
 }
-"""Each with the run verdict whose colour and exit status it takes."""
 _COLUMNS = ("Place", "Quantity", "Old", "New", "Tolerance", "Result", "Values")
 _MOST_STEPS, _MOST_FIELDS = 12, 6
 
@@ -31,8 +30,9 @@ _MOST_STEPS, _MOST_FIELDS = 12, 6
 def conclusion(comparison: Comparison) -> tuple[str, str, str]:
     """Headline, run verdict and reason."""
     likeness, reason = comparison.conclusion()
-    words, verdict = HEADLINES[likeness]
-    return words + marks(comparison.simulated, comparison.observed), verdict, reason
+    verdict = comparison.decided()
+    line = verdict_line(verdict, comparison.simulated, comparison.observed, _WORDS[likeness])
+    return line, verdict.result, reason
 
 
 def _verdicts(pair: Pair) -> str:
@@ -102,8 +102,9 @@ def comparison_summary(comparison: Comparison) -> Iterator[RenderableType]:
         rest = f"; and {len(pairs) - 3} more" if len(pairs) > 3 else ""
         yield plain(f"{title}: {named}{rest}.", "yellow")
     yield from (plain(note, "yellow") for note in comparison.notes())
-    words, verdict, reason = conclusion(comparison)
-    yield Text.assemble("\n", (words, f"bold {STYLES[verdict]}"), "  ", plain(reason))
+    likeness, reason = comparison.conclusion()
+    marks = (comparison.simulated, comparison.observed)
+    yield from verdict_lines(comparison.decided(), reason, *marks, _WORDS[likeness])
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
@@ -138,6 +139,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
         "simulated": comparison.simulated,
         "observed": comparison.observed,
         "reason": reason,
+        "not_covered": comparison.decided().not_covered,
         **{
             name: {
                 "label": side.label,
@@ -166,7 +168,7 @@ def comparison_html(comparison: Comparison) -> bytes:
         verdict_of=headline,
         comparison=comparison,
         simulated=comparison.simulated,
-        conclusion=conclusion(comparison),
+        word=_WORDS[comparison.conclusion()[0]],
         changed=[(pair, _verdicts(pair), _remarks(pair)) for pair in comparison.changed],
         columns=_COLUMNS,
         drifts=[(drift, _cells(drift)) for drift in drifts],

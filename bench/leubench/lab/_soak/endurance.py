@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from leubench.base import InputError, clock
+from leubench.base import InputError, RigError, clock
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.moves import Move, check_recipe, moves
 from leubench.lab._soak.player import Player, Results
 from leubench.lab._soak.results import Failure, Shrunk, SoakEntry, SoakStart, Tally
 from leubench.lab._soak.shrink import Moves, shrink
-from leubench.verification import Controls, Unable
+from leubench.verification import Controls, Unable, signal_claims
 
+_MOST_GAPS = 50
 HISTORY = 1024
 """How many moves before a failure are searched for its cause."""
 SHRINK_S = 600.0
@@ -88,7 +89,7 @@ class Soak:
     def _make(self, number: int, move: Move) -> Results:
         tally = self.tally
         if number == 0:
-            return self.player.start(move.aspect)
+            return self._noted(self.player.start(move.aspect))
         try:
             results = self.player.play(move)
         except Unable as reason:
@@ -103,6 +104,21 @@ class Soak:
                 least, most = m.bounds or (0, 0)
                 tally.timings[m.name].add(m.value, (most - least) / 2)
                 tally.unsure += m.verdict == "not measurable"
+                tally.doubtful += m.verdict == "not measurable" and m.beyond
+        return self._noted(results)
+
+    def _noted(self, results: Results) -> Results:
+        """Raises `RigError` where the signal itself keeps the rig from judging it."""
+        for step, outcome in results:
+            if outcome.doubtful and not any(m.bounds and m.beyond for m in outcome.measurements):
+                raise RigError(f"{step.label}: {outcome.message}")
+        untimed = [
+            (step, o.but(measurements=tuple(m for m in o.measurements if not m.bounds)))
+            for step, o in results
+        ]
+        known = {claim.reason for claim in self.tally.gaps}
+        if len(known) < _MOST_GAPS:
+            self.tally.gaps += [c for c in signal_claims(untimed) if c.reason not in known]
         return results
 
     def _shrink(self, history: Moves, original: Failure, deadline: float) -> Shrunk:
@@ -129,8 +145,12 @@ class Soak:
 
 
 def _failure(number: int, move: Move, results: Results) -> Failure | None:
-    """Whatever is not a pass counts, and a less restrictive telegram comes first."""
-    wrong = [(step, outcome) for step, outcome in results if outcome.verdict != "pass"]
+    """What is neither a pass nor in doubt counts. A less restrictive telegram comes first."""
+    wrong = [
+        (step, outcome)
+        for step, outcome in results
+        if outcome.verdict != "pass" and not outcome.doubtful
+    ]
     if not wrong:
         return None
     step, outcome = min(wrong, key=lambda result: result[1].effect != "less restrictive")

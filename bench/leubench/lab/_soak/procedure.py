@@ -46,6 +46,7 @@ def new_start(
         ),
         changes=changes or (_CHANGES if seconds is None else None),
         seconds=seconds,
+        scope=f"LEU {chosen[0].id}" * (len(project.leus) > 1),
     )
 
 
@@ -77,13 +78,14 @@ class SoakRequest:
     shrink_s: float
     out: Path | None
     operator_name: str | None
+    strict: bool = False
 
 
 def run_soak(
     request: SoakRequest, operator: Operator, listen: Callable[[SoakRun], None]
 ) -> tuple[SoakRun, Path]:
     """`listen` hears of the soak after each move. Gives it with the folder of its record."""
-    project, start = request.project, request.start
+    project, start = request.project, request.start.model_copy(update={"strict": request.strict})
     leu = project.leus[start.recipe.leu]
     with find_rig(request.rig, project, [leu.id], request.faults) as spec:
         controls = Controls(project, Rig(spec))

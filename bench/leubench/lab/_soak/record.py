@@ -1,4 +1,4 @@
-"""The soak record, format version 1. It grows with time, never with the number of moves."""
+"""The soak record, format version 2. It grows with time, never with the number of moves."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ from leubench.lab._soak.results import SoakEntry, SoakRun, SoakStart, Tally
 from leubench.verification import FILE_NAME as RUN_FILE_NAME
 
 FILE_NAME = "soak.jsonl"
-_FORMAT = Format[SoakEntry]("leubench soak record", 1, SoakEntry)
+_FORMAT = Format[SoakEntry]("leubench soak record", 2, SoakEntry)
 
 
 def is_soak(place: Path) -> bool:

@@ -1,10 +1,11 @@
 """What a soak has found so far. Its record stores exactly these."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from leubench.evidence import Result, Stored
+from leubench.evidence import Claim, Result, Stored, Verdict, decide, told
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.moves import Move, Recipe
 from leubench.verification import Devices, End, Outcome, Sitting, Step
@@ -28,6 +29,8 @@ class SoakStart(Stored):
     replay: tuple[Move, ...] = ()
     """Played in place of the recipe's moves."""
     original: Original | None = None
+    scope: str = ""
+    strict: bool = False
 
 
 class Tally(BaseModel):
@@ -41,7 +44,11 @@ class Tally(BaseModel):
     timings: dict[str, Histogram] = {}
     unsure: int = 0
     """Durations that lay too near their limit for a verdict."""
+    doubtful: int = 0
+    """Those of them whose best estimate lay beyond it."""
     coverage: list[str] = []
+    gaps: list[Claim] = []
+    """What the readings left open, each kind once."""
 
     @property
     def changes(self) -> int:
@@ -96,17 +103,44 @@ class SoakRun:
         ends = ((self.tally.changes, self.start.changes), (self.tally.seconds, self.start.seconds))
         return max((done / whole for done, whole in ends if whole), default=0)
 
+    def claims(self) -> Iterator[Claim]:
+        tally, replay = self.tally, bool(self.start.replay)
+        if self.failure:
+            yield Claim(f"Move {self.failure.number:,}", "refuted", "It failed.")
+        if tally.changes or replay:
+            yield Claim("Each move that was made", "proven")
+        else:
+            yield Claim("Changes", reason="The time was over before the first one.", essential=True)
+        for reason, count in tally.left_out.items():
+            yield Claim(f"Left out {count:,} times: {reason.rstrip('.')}", essential=replay)
+        if tally.unsure:
+            # Among thousands of changes, the host is slow for a few.
+            taken = sum(histogram.count for histogram in tally.timings.values())
+            reason = "They lay too near their limit for a verdict."
+            yield Claim(
+                f"{tally.unsure:,} durations",
+                "undecided",
+                reason,
+                suspect=tally.doubtful > taken / 100,
+            )
+        yield from (Claim(note.rstrip(".")) for note in tally.coverage)
+        yield from tally.gaps
+
+    def decided(self) -> Verdict:
+        broken_off = self.end is None or bool(self.end.trouble)
+        return decide(
+            self.claims(), scope=self.start.scope, broken_off=broken_off, strict=self.start.strict
+        )
+
     def conclusion(self) -> tuple[Result, str]:
+        verdict = self.decided()
         made = ", ".join(f"{kind}: {count:,}" for kind, count in self.tally.made.items())
         failed = f"Move {self.failure.number:,} failed." if self.failure else ""
-        if self.end is None or self.end.trouble:
+        if verdict.result == "error":
             cause = self.end.trouble if self.end else "it did not reach its end."
+            cause = cause or " ".join(told(verdict.grounds))
             return "error", f"The soak is incomplete: {cause} {failed}".strip()
-        if failed:
-            return "fail", failed
-        if not (self.tally.changes or self.start.replay):
-            return "error", "The soak is incomplete: its time was over before the first change."
-        if self.start.replay and self.tally.left_out:
-            return "error", f"The replay left out a move: {next(iter(self.tally.left_out))}"
-        moves = sum(self.tally.made.values())
-        return "pass", f"No failure in {moves:,} moves" + f" ({made})" * bool(made) + "."
+        passed = f"No failure in {sum(self.tally.made.values()):,} moves" + f" ({made})" * bool(
+            made
+        )
+        return verdict.result, failed or f"{passed}."

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from leubench import documents
-from leubench.documents import OBSERVED, SIMULATED, STYLES, marked, plain
+from leubench.documents import OBSERVED, SIMULATED, plain, verdict_lines
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.results import SoakRun
 from leubench.verification import explanation, step_result
@@ -19,14 +19,7 @@ _BAR = 40
 
 
 def notes(run: SoakRun) -> list[str]:
-    tally = run.tally
-    unsure = f"{tally.unsure:,} durations lay too near their limit for a verdict."
-    return [
-        *[f"{OBSERVED}."] * run.start.observed,
-        *(f"Left out {count:,} times: {reason}" for reason, count in tally.left_out.items()),
-        *[unsure] * bool(tally.unsure),
-        *tally.coverage,
-    ]
+    return [f"{OBSERVED}."] * run.start.observed
 
 
 def short_sequence(run: SoakRun) -> list[str]:
@@ -75,9 +68,7 @@ def soak_summary(run: SoakRun) -> Iterator[RenderableType]:
         yield from step_result(run.failure.step, run.failure.outcome)
         yield from map(plain, short_sequence(run))
     yield from (plain(note, "yellow") for note in notes(run))
-    verdict, reason = run.conclusion()
-    headline = marked(verdict, run.simulated, start.observed)
-    yield Text.assemble((headline, f"bold {STYLES[verdict]}"), "  ", plain(reason))
+    yield from verdict_lines(run.decided(), run.conclusion()[1], run.simulated, start.observed)
 
 
 def _timing(name: str, histogram: Histogram) -> Iterator[RenderableType]:
@@ -122,7 +113,9 @@ def soak_json(run: SoakRun) -> dict[str, Any]:
         **run.start.recipe.model_dump(),
         "seconds": run.tally.seconds,
         "moves": run.tally.made,
-        "coverage": notes(run),
+        "scope": run.start.scope,
+        "not_covered": run.decided().not_covered,
+        "coverage": [*notes(run), *run.decided().not_covered],
         "timings": {
             name: {
                 "unit": histogram.unit,

@@ -4,7 +4,7 @@ from contextlib import ExitStack, chdir
 from pathlib import Path
 
 from leubench.base import InputError, uninterrupted
-from leubench.evidence import fresh_directory, now
+from leubench.evidence import Claim, fresh_directory, now
 from leubench.lab._test_session.messages import Brief, News, Scope
 from leubench.project import Project
 from leubench.verification import (
@@ -12,6 +12,7 @@ from leubench.verification import (
     Attempt,
     End,
     Judge,
+    Outcome,
     Plan,
     Recorder,
     Run,
@@ -22,7 +23,7 @@ from leubench.verification import (
     not_tested,
 )
 
-_NO_SUITE = "The ready-made suite was not part of this run, so no aspect was verified."
+_NO_SUITE = "The ready-made suite was not part of this run, so no aspect was verified"
 
 
 class SessionRecord:
@@ -38,14 +39,13 @@ class SessionRecord:
             raise InputError(cause, self._place)
         self.recorder: Recorder | None = None
         self.troubles: dict[str, None] = {}
-        self.red: set[int] = set()
-        """The steps that the test framework reports as failed."""
         self._files = ExitStack()
 
     def close(self) -> None:
         self._files.close()
 
-    def note(self, news: News) -> None:
+    def note(self, news: News, *, red: bool = False) -> None:
+        """`red` says that the test framework reports this news's step as failed."""
         if news.trouble:
             # A rig's trouble grows when closing fails too; the longer account replaces the first.
             self.troubles = {t: None for t in self.troubles if not news.trouble.startswith(t)}
@@ -55,6 +55,14 @@ class SessionRecord:
         for entry in (news.devices, news.attempt):
             if entry and self.recorder:
                 self.recorder.store(entry)
+        if red and self.recorder and news.step is not None and not news.trouble:
+            outcome = self.recorder.run.outcome(news.step)
+            if outcome.verdict in ("pass", "not tested") and not outcome.doubtful:
+                error = Outcome(verdict="error", message="pytest reports an error in it.")
+                rig = self.recorder.run.rig_of(news.step)
+                self.recorder.store(
+                    Attempt(step=news.step, time=now(), seconds=0, outcome=error, rig=rig)
+                )
 
     def _begin(self, scope: Scope) -> Recorder:
         with chdir(self._here):  # A test may have left this folder.
@@ -68,9 +76,19 @@ class SessionRecord:
 
     def _start(self, scope: Scope) -> Start:
         start = self._brief.start
-        plan = start.plan if scope.suite else Plan(parts=(), steps=(), coverage=(_NO_SUITE,))
+        plan = (
+            start.plan
+            if scope.suite
+            else Plan(
+                parts=(),
+                steps=(),
+                coverage=(),
+                scope=start.plan.scope,
+                left_out=(Claim(_NO_SUITE),),
+            )
+        )
         parts = plan.parts + ("lab",) * bool(scope.tests)
-        plan = Plan(parts=parts, steps=plan.steps + scope.tests, coverage=plan.coverage)
+        plan = plan.model_copy(update={"parts": parts, "steps": plan.steps + scope.tests})
         return start.model_copy(update={"plan": plan})
 
     def finish(self, recorder: Recorder, *, shared: bool) -> None:
@@ -82,15 +100,8 @@ class SessionRecord:
 
     def _trouble(self, run: Run, shared: bool) -> str:
         troubles = list(self.troubles)
-        outcomes = [outcome for _, outcome in run.results()]
         if not troubles and (missed := len(run.steps) - len(run.attempts)):
             troubles.append(f"pytest stopped with {missed} steps to go.")
-        for number in sorted(self.red) if not troubles else ():
-            if outcomes[number].verdict != "fail":
-                troubles.append(f"pytest reports an error in {run.steps[number].label}.")
-                break
-        if unread := next((a.rig for step, a in run.missed_on_a_rig() if step.required), ""):
-            troubles.append(f"an aspect was not read on {unread}.")
         if shared:
             for leu in run.start.inputs:
                 versions = {d.firmware[leu] for d in run.devices if leu in d.firmware}

@@ -12,8 +12,9 @@ from rich.text import Text
 from leubench.documents import STYLES, plain, spreadsheet
 from leubench.programming._balises.batch import Batch
 from leubench.programming._balises.report import Report
-from leubench.programming._content import Content, fingerprint, titled
+from leubench.programming._content import Content, titled
 from leubench.programming._log.history import History, Operation
+from leubench.project import fingerprint
 
 _STATES = {
     "good": ("good", "pass"),

@@ -6,10 +6,11 @@ from reportlab.platypus import Flowable
 
 from leubench.documents import banner, document, heading, signatures, table, text
 from leubench.programming._balises.read_back import counted
-from leubench.programming._content import fingerprint, identity
+from leubench.programming._content import identity
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection
 from leubench.programming._views.balises import minute, standing
+from leubench.project import fingerprint
 
 _SCOPE = (
     "Each balise listed as proven was powered anew and read through the air gap, and sent the "

@@ -9,10 +9,11 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import KeepInFrame
 
 from leubench.documents import fonts, text
-from leubench.programming._content import fingerprint, identity
+from leubench.programming._content import identity
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection
 from leubench.programming._views.balises import minute
+from leubench.project import fingerprint
 
 _COLUMNS, _ROWS = 2, 7
 _WIDTH, _HEIGHT, _GAP = 99.1 * mm, 38.1 * mm, 2.5 * mm

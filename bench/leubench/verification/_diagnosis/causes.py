@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from leubench.project import DEFAULT, FAULT, Leu
 from leubench.telegram import UserData, decode
 from leubench.verification._diagnosis.wiring_faults import Observation, input_faults
+from leubench.verification._judging.restrictiveness import effect
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._run import Run
 from leubench.verification._steps import Outcome, Step
@@ -29,14 +30,23 @@ def diagnose(judge: Judge, run: Run) -> tuple[str, ...]:
     )
 
 
-def _observe(step: Step, outcome: Outcome) -> Observation:
+def _observe(judge: Judge, step: Step, outcome: Outcome) -> Observation:
     expected, read = step.expected, outcome.read or ()
     telling = next((telegram for telegram in read if telegram != expected), next(iter(read), None))
-    return Observation(step.lamps, step.aspect, step.output, expected, telling, outcome.signal)
+    own = judge.project.leus[step.leu].outputs[step.output].telegrams
+    fit = (
+        telling in (None, expected)
+        or FAULT in own
+        or all(
+            telling and effect(each, telling, judge.project.layouts) != "less restrictive"
+            for each in own.values()
+        )
+    )
+    return Observation(step.lamps, step.aspect, step.output, expected, telling, outcome.signal, fit)
 
 
 def _findings(judge: Judge, leu: Leu, results: _Results) -> Iterator[str]:
-    shown = [_observe(step, outcome) for step, outcome in results if step.action == "show"]
+    shown = [_observe(judge, step, outcome) for step, outcome in results if step.action == "show"]
     if not any(seen.wrong for seen in shown):
         yield from _beyond_aspects(leu, results)
         return
@@ -52,9 +62,13 @@ def _findings(judge: Judge, leu: Leu, results: _Results) -> Iterator[str]:
     if any(seen.wrong for seen in unexplained):
         if causes := input_faults(leu, unexplained):
             more = " More causes fit: `--plan patterns` narrows them down."
-            yield " Or: ".join(causes[:_MOST_ALTERNATIVES]) + more * (
-                len(causes) > _MOST_ALTERNATIVES
-            )
+            shown_causes = causes[:_MOST_ALTERNATIVES]
+            if any(
+                seen.wrong and seen.read and seen.read not in judge.owners for seen in unexplained
+            ):
+                # They all take a telegram that the project does not have for the fault telegram.
+                shown_causes.insert(0, "The LEU's data differs from the project.")
+            yield " Or: ".join(shown_causes) + more * (len(causes) > _MOST_ALTERNATIVES)
         else:
             yield from _table_faults(leu, unexplained)
 
@@ -177,6 +191,7 @@ _BY_ACTION = {
     "fault": "The fault telegram on output {output} is not the project's: reload the table.",
     "change": "Steady aspects are right, but changes between them are not: suspect the firmware.",
     "recover": "It does not come back properly after a loss of power.",
+    "crosstalk": "A lamp of another signal reaches one of its inputs: check the wiring.",
     "supply": "It does not work over the whole range of its supply.",
     "loop": "The loop on output {output} does not match its announcement: check the modem's key.",
 }

@@ -19,6 +19,8 @@ class Observation:
     expected: UserData | None
     read: UserData | None
     signal: bool
+    may_be_fault: bool
+    """What was read allows no more than any aspect, as a fault telegram must."""
 
     @property
     def wrong(self) -> bool:
@@ -42,8 +44,8 @@ def _predicts(leu: Leu, sensed: LampPattern, seen: Observation) -> bool:
     telegrams = leu.outputs[seen.output].telegrams
     if predicted := telegrams.get(leu.aspect_of(sensed)):
         return seen.read == predicted
-    # The project does not give the fault telegram. Anything else but the right one may be it.
-    return seen.expected is None or seen.wrong
+    # The project does not give the fault telegram. A wrong one may be it, if it is fit to.
+    return seen.expected is None or (seen.wrong and seen.may_be_fault)
 
 
 def _common_faults(leu: Leu) -> Iterator[tuple[str, _Sensing]]:

@@ -1,7 +1,7 @@
 """Judging what an output sent while the lamps changed from one aspect to another."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from leubench.evidence import Grade, Measurement
 from leubench.project import DEFAULT, FAULT, LampPattern
@@ -54,9 +54,7 @@ def judge_change(judge: Judge, step: Step, watch: Watch) -> Outcome:
             return judge.mismatch(seen, new, telegram, message)
 
     measurements = tuple(_measure(watch, judge.project.limits.switching_ms)) if old != new else ()
-    flaws = [str(m) for m in measurements if m.verdict == "fail"]
-    verdict = "fail" if flaws else "pass"
-    return seen.but(verdict=verdict, message=" ".join(flaws), measurements=measurements)
+    return seen.but(measurements=measurements).settled()
 
 
 def is_harmless(judge: Judge, step: Step, telegram: UserData, bounds: Sequence[UserData]) -> bool:
@@ -77,7 +75,11 @@ def _measure(watch: Watch, limit_ms: float | None) -> Iterator[Measurement]:
     arrived = watch.changes[-1].time_s
     least, most = ((arrived - at) * 1000 for at in (watch.latest_s, watch.earliest_s))
     if watch.flashing:
-        yield duration("switching_time_flashing", least, most, "ms", None)
+        took = duration("switching_time_flashing", least, most, "ms", None)
+        reason = (
+            "an LEU needs several periods to tell flashing, so the limit is not held against it"
+        )
+        yield replace(took, high=limit_ms, reason=reason) if limit_ms else took
     else:
         yield duration("switching_time", least, most, "ms", limit_ms)
 

@@ -1,6 +1,7 @@
 """Durations that the bench knows only within bounds, since its own commands take time."""
 
 from leubench.evidence import Grade, Measurement
+from leubench.verification._claims import PROJECT_LIMIT
 
 
 def duration(name: str, least: float, most: float, unit: str, limit: float | None) -> Measurement:
@@ -16,5 +17,5 @@ def duration(name: str, least: float, most: float, unit: str, limit: float | Non
     reason = f"between {least:.4g} and {most:.4g} {unit}"
     value = float(f"{(least + most) / 2:.4g}")
     return Measurement(
-        name, value, unit, None, limit, "project limit", verdict, reason, (least, most)
+        name, value, unit, None, limit, PROJECT_LIMIT, verdict, reason, (least, most)
     )

@@ -42,6 +42,7 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
     sent: dict[int, dict[str, UserData]] = {}
     unread: set[int] = set()
     problems: list[str] = []
+    follows = ""
     evidence: list[UserData] = []
     for number, balise in enumerate(group.balises, 1):
         # The project's telegram stands in for one that was not read, to check the others against.
@@ -50,7 +51,7 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
             if seen.get(each) is None:
                 read(each)
             outcome = seen.get(each)
-            if outcome is None or outcome.read is None:
+            if outcome is None or outcome.read is None or outcome.doubtful:
                 unread.add(number)
                 continue
             evidence += outcome.read
@@ -58,6 +59,7 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
                 telegrams[each.aspect] = outcome.read[0]
             if outcome.verdict == "fail":
                 problems.append(f"Balise {number}, {each.aspect}: {outcome.message}")
+                follows = follows or each.subject
         fault = seen.get(
             Step(part="", leu=balise.leu or "", output=balise.output or "", aspect=FAULT)
         )
@@ -69,19 +71,19 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
 
     if conflicts := group_problems(project, group, as_read):
         problems.insert(0, f"The group is inconsistent: {'; '.join(conflicts)}.")
-    looked = Outcome(verdict="pass", read=tuple(dict.fromkeys(evidence)) or None)
+    looked = Outcome(verdict="fail", read=tuple(dict.fromkeys(evidence)) or None, follows=follows)
     if problems:
-        return looked.but(verdict="fail", message=" ".join(problems))
+        return looked.settled(*problems)
     if unread or group.missing:
         numbers = " and ".join(map(str, group.missing or sorted(unread)))
         why = "has no telegram in the project" if group.missing else "was not read"
         return looked.but(verdict="not tested", message=f"Balise {numbers} {why}.")
-    return looked
+    return looked.settled()
 
 
 def judge_loop(judge: Judge, step: Step, outcome: Outcome, key: int) -> Outcome:
     """`outcome` is that of reading the loop's message, and `key` is what its modem uses."""
-    if not outcome.read:
+    if not outcome.read or outcome.doubtful:
         return outcome
     project, announced = judge.project, judge.announced
     loop = project.loops.get(project.leus[step.leu].outputs[step.output].loop or "")

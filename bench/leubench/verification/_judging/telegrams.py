@@ -1,10 +1,10 @@
-"""From what a reader saw to a verdict. Nothing else in the bench says "pass" about a telegram."""
+"""From what a reader saw to a verdict on one step."""
 
 from functools import cached_property
 
 from leubench.project import DEFAULT, FAULT, Project, announced_keys
 from leubench.rig import Reading
-from leubench.telegram import UserData, check
+from leubench.telegram import UserData, check, decode
 from leubench.verification._judging.restrictiveness import effect, field_changes, overall
 from leubench.verification._steps import Outcome, Step
 
@@ -80,15 +80,35 @@ class Judge:
                 lead = "The output changes while the lamps do not. One" if several else "The"
                 message = f"{lead} telegram is {self.name(telegram, step)}."
                 return self.mismatch(seen, expected, telegram, message)
-        if flaws := _flaws(reading):
-            return seen.but(message=" ".join(flaws))
-        return seen.but(verdict="pass")
+        return seen.settled(*flaws(reading))
 
     def mismatch(self, seen: Outcome, expected: UserData, read: UserData, message: str) -> Outcome:
         changes = field_changes(expected, read, self.project.layouts)
         return seen.but(
-            verdict="fail", message=message, differences=changes, effect=overall(changes)
+            verdict="fail",
+            message=message,
+            differences=changes,
+            effect=overall(changes),
+            taken_for=self.name(read, Step(part="")) if read in self.owners else "",
         )
+
+    def with_neighbours(self, step: Step, failed: Outcome) -> Outcome:
+        """In the air gap, another balise of the project may be what the reader hears."""
+        own = ("", step.group, step.output) if step.group else (step.leu, step.output)
+        foreign = [
+            telegram
+            for telegram in failed.read or ()
+            if (owners := self.owners.get(telegram))
+            and not any(o[: len(own)] == own for o in owners)
+        ]
+        if not foreign:
+            return failed
+        header = decode(foreign[0]).header
+        identity = ", ".join(f"{name} {header[name]}" for name in _IDENTITY if name in header)
+        heard = (
+            f"The reader may hear a neighbouring balise ({identity}): cover it, or move the reader."
+        )
+        return failed.but(message=f"{failed.message} {heard}")
 
     def silence(self, step: Step, reading: Reading) -> Outcome:
         """No telegram is expected."""
@@ -96,7 +116,9 @@ class Judge:
         if reading.signal and not reading.telegrams:
             return seen.but(message=f"A loop must fall silent without its LEU. {_GARBLED}")
         if not reading.telegrams:
-            return seen.but(verdict="pass", message="Nothing is sent, as it must be.")
+            return (
+                seen.but(measurements=()).settled().but(message="Nothing is sent, as it must be.")
+            )
         name = self.name(reading.telegrams[0], step)
         return seen.but(
             message=f"A loop must fall silent without its LEU. This telegram is {name}."
@@ -129,17 +151,18 @@ class Judge:
         return seen.but(verdict="not tested", message=reason)
 
 
+_IDENTITY = ("NID_C", "NID_BG", "N_PIG")
 _SILENT = "The output is silent. If the reader is connected, the LEU or balise sends nothing."
 _GARBLED = "There is a signal, but no valid telegram in it."
 
 
-def _flaws(reading: Reading) -> list[str]:
+def flaws(reading: Reading) -> list[str]:
     """What is wrong with the way in which the right telegram is sent."""
-    flaws = []
+    found = []
     if reading.inverted:
-        flaws.append("Every bit is inverted, and a train may reject that (SUBSET-036 4.3.4.2).")
+        found.append("Every bit is inverted, and a train may reject that (SUBSET-036 4.3.4.2).")
     if reading.coverage < UNBROKEN:
-        flaws.append(f"The telegram is interrupted: it fills {reading.coverage:.0%} of the time.")
+        found.append(f"The telegram is interrupted: it fills {reading.coverage:.0%} of the time.")
     if broken := sorted({name for shaped in reading.shaped for name in check(shaped)}):
-        flaws.append(f"The shaping breaks SUBSET-036 4.3.2.5: {', '.join(broken)}.")
-    return flaws + [str(m) for m in reading.measurements if m.verdict == "fail"]
+        found.append(f"The shaping breaks SUBSET-036 4.3.2.5: {', '.join(broken)}.")
+    return found

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from leubench.base import clock
+from leubench.evidence import Claim, some
 from leubench.project import Leu
 from leubench.rig import Change, DeviceSpec, LoopModem, UnevenFlashing, Watcher
 from leubench.verification._entries import Devices
@@ -11,7 +12,12 @@ from leubench.verification._judging.changes import Watch, is_harmless, judge_cha
 from leubench.verification._judging.durations import duration
 from leubench.verification._judging.groups import Seen, judge_group, judge_loop
 from leubench.verification._judging.telegrams import Judge, observed
-from leubench.verification._performing.controls import Controls, Unable, moves_flashing_input
+from leubench.verification._performing.controls import (
+    PASTED,
+    Controls,
+    Unable,
+    moves_flashing_input,
+)
 from leubench.verification._performing.readings import Readings
 from leubench.verification._run import Run
 from leubench.verification._steps import Outcome, Step, not_tested
@@ -19,6 +25,10 @@ from leubench.verification._steps import Outcome, Step, not_tested
 _FLASHING_TRIES = 5
 _POLL_S = 0.01
 _PLOTS_OF_FAILURES = 10
+_TIMING_TRIES = 3
+_READ_ONCE = Claim(
+    "Both phases of a flashing aspect", reason="The bench does not know when it was read."
+)
 
 
 class Bench:
@@ -34,7 +44,7 @@ class Bench:
             if step.leu and not step.group:
                 self._outputs.setdefault(step.leu, {})[step.output] = None
         self._seen = Seen()
-        self._watches: dict[Step, Watch] = {}
+        self._watched: dict[Step, Outcome] = {}
         self._plotted: set[tuple[str, str]] = set()
         self._failures_plotted = 0
 
@@ -71,13 +81,15 @@ class Bench:
                 tries += 1
                 if tries == _FLASHING_TRIES:
                     raise
+        if step.lamps.flashing and outcome.read and outcome.source not in self._rig.identities:
+            outcome = outcome.but(gaps=(*outcome.gaps, _READ_ONCE))
         self._seen.note(step, outcome)
         return outcome
 
     def _set_lamps(self, step: Step, volts: float | None = None) -> Leu:
         leu = self._project.leus[step.leu]
         self.controls.supply(volts)
-        self.controls.show(leu, step.lamps)
+        self.controls.show(leu, step.lamps, step.beside)
         return leu
 
     def _look(self, step: Step, reader: DeviceSpec) -> Outcome:
@@ -86,10 +98,14 @@ class Bench:
         reading = self.controls.read(reader)
         outcome = self.judge.telegram(step, reading).but(source=str(reader))
         if reader in excused and not had_excuse:
-            remark = (
-                f"the telegram filled {excused[reader]:.0%} of one capture, and all of two more"
+            share = (
+                f"The telegram filled {excused[reader]:.0%} of one capture, and all of two more."
             )
-            outcome = outcome.but(remark=remark)
+            outcome = outcome.but(gaps=(Claim("An unbroken signal", "undecided", share),))
+        if outcome.verdict == "fail" and (
+            reader is PASTED or self._rig.reader(reader).interface() == "air"
+        ):
+            outcome = self.judge.with_neighbours(step, outcome)
         if reading.plots and self._wants_plots(step, outcome):
             return outcome.but(plots=tuple(reading.plots()))
         return outcome
@@ -109,6 +125,20 @@ class Bench:
         return self._look(step, reader)
 
     _supply = _show
+
+    def _crosstalk(self, step: Step) -> Outcome:
+        leu = self._project.leus[step.leu]
+        lit = self.controls.lit_beside(leu, step.beside)
+        sharing = [name for name, other in self.controls.neighbours(leu).items() if other is None]
+        reason = "The signals have no relays of their own."
+        if not lit:
+            raise Unable(reason)
+        outcome = self._show(step)
+        if outcome.verdict == "fail":
+            shown = some((f"{other.id} shows {lamps.in_words}" for other, lamps in lit), most=8)
+            return outcome.but(message=f"{outcome.message} Meanwhile, {shown}.")
+        gaps = [Claim(f"Crosstalk from {name}", reason=reason) for name in sharing]
+        return outcome.but(gaps=(*outcome.gaps, *gaps))
 
     def _fault(self, step: Step) -> Outcome:
         raise Unable("This step compares a reading from a file.")
@@ -186,16 +216,23 @@ class Bench:
             return outcome.but(
                 message=f"The LEU did not recover from a power cycle. {outcome.message}"
             )
-        outcome = outcome.but(measurements=(*outcome.measurements, took))
-        return outcome.but(verdict="fail", message=str(took)) if took.verdict == "fail" else outcome
+        return outcome.but(measurements=(*outcome.measurements, took)).settled()
 
     def _change(self, step: Step) -> Outcome:
         watcher = self.controls.reader_that_is(Watcher, step.leu, step.output)
         if watcher is None:
             return self._change_unwatched(step)
-        if step not in self._watches:
-            self._watches = self._watch(step)
-        return judge_change(self.judge, step, self._watches.pop(step)).but(source=str(watcher))
+        if step not in self._watched:
+            found: dict[Step, Outcome] = {}
+            for _ in range(_TIMING_TRIES if step.part == "changes" else 1):
+                for each, watch in self._watch(step).items():
+                    if each not in found or found[each].verdict != "fail":
+                        found[each] = judge_change(self.judge, each, watch)
+                # A slow command of the host's may be why a time looks bad, so it is made again.
+                if not any(outcome.doubtful for outcome in found.values()):
+                    break
+            self._watched = found
+        return self._watched.pop(step).but(source=str(watcher))
 
     def _change_unwatched(self, step: Step) -> Outcome:
         reader = self.controls.reader(step.leu, step.output)

@@ -3,17 +3,21 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from leubench.base import clock
 from leubench.project import LampPattern, Leu, Project
-from leubench.rig import DeviceSpec, Reading, Rig, Supply
+from leubench.rig import DeviceSpec, Reading, Rig, Settings, Supply, Watcher
 from leubench.verification._entries import Devices
 from leubench.verification._judging.restrictiveness import risks
 from leubench.verification._judging.telegrams import UNBROKEN
+from leubench.verification._performing.flashing import look_at_every_phase, together, watch_a_period
 from leubench.verification._performing.wiring import check_wiring
+from leubench.verification._planning.patterns import lamp_sets
 from leubench.verification._steps import Outcome, Step
+
+PASTED = DeviceSpec("pasted", "operator", object, Settings())
+"""Stands for the reader where the operator gives the telegram by hand."""
 
 
 class Unable(Exception):
@@ -25,27 +29,14 @@ def moves_flashing_input(leu: Leu, passed: Sequence[LampPattern], goal: LampPatt
     return any((way.lit ^ goal.lit) & leu.flashing_inputs for way in passed)
 
 
-def _together(readings: Sequence[Reading]) -> Reading:
-    """Several looks at one output as one, which is no better than the worst of them."""
-    worst = max(readings, key=lambda each: any(m.verdict == "fail" for m in each.measurements))
-    if len(readings) == 1:
-        return worst
-    return replace(
-        worst,
-        telegrams=tuple(dict.fromkeys(t for each in readings for t in each.telegrams)),
-        shaped=tuple(dict.fromkeys(shaped for each in readings for shaped in each.shaped)),
-        signal=any(each.signal for each in readings),
-        inverted=any(each.inverted for each in readings),
-        coverage=min(each.coverage if each.telegrams else 0.0 for each in readings),
-    )
-
-
 class Controls:
     def __init__(self, project: Project, rig: Rig) -> None:
         self.project, self.rig = project, rig
         self.options = rig.spec.options
         self._showing: tuple[str, LampPattern] | None = None
         self._volts: float | None = None
+        self._beside = 0
+        self._leus: Sequence[Leu] = ()
         self._learnt: set[str] = set()
         self.excused: dict[DeviceSpec, float] = {}
         """The readers that have had a disturbed capture, with the share that was sound."""
@@ -56,13 +47,13 @@ class Controls:
     def begin(self, step: Step) -> None:
         """Called before each step."""
 
-    def again(self, step: Step, outcome: Outcome) -> bool:
-        """After a step: whether the operator wants to repeat it."""
-        return False
+    def again(self, step: Step, outcome: Outcome, reason: str) -> str | None:
+        """The operator's reason to repeat a step, if they want to. `reason` was the last one."""
+        return None
 
     def open(self, leus: Sequence[Leu]) -> Devices:
         """Reach every device that these LEUs need, before any lamp is lit."""
-        spec = self.rig.spec
+        spec, self._leus = self.rig.spec, leus
         self.rig.panel()
         for leu in leus:
             for output in leu.outputs:
@@ -88,23 +79,39 @@ class Controls:
     def settling_s(self, flashing: bool) -> float:
         return self.options.settle_s + flashing * self.options.flash_cycles / self.options.flash_hz
 
-    def switch(self, leu: Leu, pattern: LampPattern) -> list[LampPattern]:
+    def neighbours(self, leu: Leu) -> dict[str, Leu | None]:
+        """The run's other signals, by LEU. `None` where one has no relays of its own."""
+        panel, own = self.rig.panel(), set(self.rig.panel().wiring(leu).values())
+        return {
+            other.id: other if own.isdisjoint(panel.wiring(other).values()) else None
+            for other in self._leus
+            if other.wired_as != leu.wired_as
+        }
+
+    def lit_beside(self, leu: Leu, beside: int) -> list[tuple[Leu, LampPattern]]:
+        others = filter(None, self.neighbours(leu).values()) if beside else ()
+        return [(each, lamps) for each in others for lamps in lamp_sets(each)[beside - 1 : beside]]
+
+    def switch(self, leu: Leu, pattern: LampPattern, beside: int = 0) -> list[LampPattern]:
         """Set the lamps without waiting for the LEU. Gives the patterns shown on the way."""
         leu.require_lamps()
-        panel = self.rig.panel()
-        if leu.id not in self._learnt and not panel.moves_at_once:
-            panel.learn(leu, risks(leu, self.project.layouts))
-            self._learnt.add(leu.id)
+        panel, others = self.rig.panel(), self.lit_beside(leu, beside)
+        for each in (leu, *(other for other, _ in others)):
+            if each.id not in self._learnt and not panel.moves_at_once:
+                panel.learn(each, risks(each, self.project.layouts))
+                self._learnt.add(each.id)
         self._showing = None
-        passed = panel.show(leu, pattern)
-        self._showing = (leu.wired_as, pattern)
+        passed = panel.show(leu, pattern, others)
+        self._showing, self._beside = (leu.wired_as, pattern), beside
         return passed
 
-    def show(self, leu: Leu, pattern: LampPattern) -> None:
+    def show(self, leu: Leu, pattern: LampPattern, beside: int = 0) -> None:
         """Return once the lamps are confirmed and the LEU has had its time."""
-        if self._showing != (leu.wired_as, pattern):
+        if (self._showing, self._beside) != ((leu.wired_as, pattern), beside):
             flashing = self.watches_for_flashing(leu, pattern)
-            passed = self.switch(leu, pattern)
+            # Another signal's lamp may reach any input, also one that needs the long look.
+            flashing |= beside != self._beside and bool(leu.flashing_inputs)
+            passed = self.switch(leu, pattern, beside)
             flashing |= moves_flashing_input(leu, passed, pattern)
             time.sleep(self.settling_s(flashing))
 
@@ -132,25 +139,23 @@ class Controls:
         return reader
 
     def read(self, spec: DeviceSpec) -> Reading:
-        """A fresh reading, with the lamps proven unchanged after it.
-
-        Flashing lamps get three looks spread over their period: an LEU that does not detect the
-        flashing sends one telegram while they are lit, and another while they are dark.
-        """
-        began, period = clock(), 1 / self.options.flash_hz
-        readings = [self._look(spec)]
-        for third in (1, 2) if self._showing and self._showing[1].flashing else ():
-            time.sleep((began + third * period / 3 - clock()) % period)
-            readings.append(self._look(spec))
-        self.rig.panel().confirm()
-        return _together(readings)
+        """A fresh reading, with the lamps proven unchanged after it."""
+        panel, look = self.rig.panel(), partial(self._look, spec)
+        if not (self._showing and self._showing[1].flashing):
+            reading = look()
+        elif issubclass(spec.factory, Watcher):
+            reading = watch_a_period(self.rig.device(spec), look, self.options.flash_hz)
+        else:
+            reading = look_at_every_phase(look, panel.flash_cycles, self.options.flash_hz)
+        panel.confirm()
+        return reading
 
     def _look(self, spec: DeviceSpec) -> Reading:
         """A first disturbed capture may be the probe's doing: two sound ones outweigh it."""
         reader = self.rig.reader(spec)
         reading = reader.read()
         if len(reading.telegrams) == 1 and reading.coverage < UNBROKEN and spec not in self.excused:
-            again = _together([reader.read(), reader.read()])
+            again = together([reader.read(), reader.read()])
             if again.telegrams == reading.telegrams and again.coverage >= UNBROKEN:
                 self.excused[spec] = reading.coverage
                 return again

@@ -7,17 +7,17 @@ from typing import Any
 
 from leubench.base import InputError, Operator, fold, read_bytes
 from leubench.project import LampPattern, Leu, Project
-from leubench.rig import DeviceSpec, Reading, Rig, Settings
+from leubench.rig import DeviceSpec, Reading, Rig
 from leubench.telegram import TelegramError, only_telegram_in
 from leubench.verification._entries import Devices
-from leubench.verification._performing.controls import Controls, Unable
+from leubench.verification._performing.controls import PASTED, Controls, Unable
 from leubench.verification._performing.readings import reading_of
 from leubench.verification._performing.wiring import check_lamps
 from leubench.verification._planning.plan import NEED_LAMPS
 from leubench.verification._planning.walk import reader_place
 from leubench.verification._steps import Outcome, Step
 
-_PASTED = DeviceSpec("pasted", "operator", object, Settings())
+_LONGEST_REASON = 1000
 
 
 class FieldControls(Controls):
@@ -54,25 +54,31 @@ class FieldControls(Controls):
 
     def _refuse_cable_reader(self, step: Step) -> None:
         reader = self._own_reader(step.leu, step.output)
-        if reader is not _PASTED and self.rig.reader(reader).interface() == "c":
+        if reader is not PASTED and self.rig.reader(reader).interface() == "c":
             raise Unable("The reader is on the LEU's cable, not at the balise or loop.")
 
     def start_afresh(self) -> None:
         super().start_afresh()
         self._at = None
 
-    def again(self, step: Step, outcome: Outcome) -> bool:
-        if outcome.verdict not in ("fail", "error") or step.action == "group":
-            return False
-        otherwise = "continue" if outcome.verdict == "fail" else "end the run"
-        while (answer := self._ask(f"r to retry, Enter to {otherwise}, q to stop")) not in (
-            "r",
-            "",
-        ):
+    def again(self, step: Step, outcome: Outcome, reason: str) -> str | None:
+        if (
+            outcome.verdict in ("pass", "not tested") and not outcome.doubtful
+        ) or step.action == "group":
+            return None
+        otherwise = "end the run" if outcome.verdict == "error" else "continue"
+        while (answer := self._ask(f"r to retry, Enter to {otherwise}, q to stop")) != "r":
+            if not answer:
+                return None
+        self.start_afresh()
+        if outcome.verdict == "fail":
+            return self._reason("Why may it be repeated? The report will say so")
+        return reason
+
+    def _reason(self, question: str) -> str:
+        while not (reason := self._operator.ask(question).strip()):
             pass
-        if answer:
-            self.start_afresh()
-        return bool(answer)
+        return reason[:_LONGEST_REASON]
 
     def _ask(self, question: str) -> str:
         answer = self._operator.ask(question).strip()
@@ -81,9 +87,7 @@ class FieldControls(Controls):
         return {"retry": "r", "skip": "s", "r": "r", "s": "s"}.get(fold(answer), answer)
 
     def _skip(self) -> Unable:
-        while not (reason := self._operator.ask("Why is it skipped?").strip()):
-            pass
-        return Unable(f"Skipped by the operator: {reason}")
+        return Unable(f"Skipped by the operator: {self._reason('Why is it skipped?')}")
 
     def _request(self, action: str) -> None:
         while answer := self._ask(f"{action} Enter when done, s to skip, q to stop"):
@@ -103,7 +107,7 @@ class FieldControls(Controls):
 
     def _own_reader(self, leu: str, output: str) -> DeviceSpec:
         spec = self.rig.spec
-        return next(iter(spec.readers_of(leu, output)), spec.portable_reader or _PASTED)
+        return next(iter(spec.readers_of(leu, output)), spec.portable_reader or PASTED)
 
     def reader(self, leu: str, output: str, *, beyond_cable: bool = False) -> DeviceSpec:
         self._go_to_step()
@@ -117,15 +121,15 @@ class FieldControls(Controls):
 
     def fixed_reader(self, group: str, number: str) -> DeviceSpec:
         spec = self.rig.spec
-        reader = spec.fixed_reader(group, number) or spec.portable_reader or _PASTED
-        if reader is not _PASTED and self.rig.reader(reader).interface() == "c":
+        reader = spec.fixed_reader(group, number) or spec.portable_reader or PASTED
+        if reader is not PASTED and self.rig.reader(reader).interface() == "c":
             raise Unable("A fixed balise has no cable, and the reader is one for Interface C.")
         self._go_to_step()
         return reader
 
-    def show(self, leu: Leu, pattern: LampPattern) -> None:
+    def show(self, leu: Leu, pattern: LampPattern, beside: int = 0) -> None:
         if self.rig.spec.lamps:
-            super().show(leu, pattern)
+            super().show(leu, pattern, beside)
             return
         step = self._step
         named = "" if leu.lamps_known else step.before or step.aspect
@@ -138,7 +142,7 @@ class FieldControls(Controls):
             self._showing, self._named = (leu.wired_as, pattern), named
 
     def read(self, spec: DeviceSpec) -> Reading:
-        if spec is not _PASTED:
+        if spec is not PASTED:
             return super().read(spec)
         while True:
             answer = self._ask("Read now. Paste the telegram or give @FILE; none, s or q")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from leubench.evidence import Claim
 from leubench.project import FAULT, FIXED, RESERVED, Project, ReadOut, load_readings
 from leubench.rig import Reading
 from leubench.telegram import Shaped, check, parse, read
@@ -57,7 +58,8 @@ class Readings:
             )
         leu, output = self._project.leus[sender.leu], sender.output
         if aspect not in RESERVED:
-            return Step(part="aspects", leu=leu.id, output=output, aspect=aspect)
+            expected = leu.outputs[output].telegrams[aspect]
+            return Step(part="aspects", leu=leu.id, output=output, aspect=aspect, expected=expected)
         telegram = leu.outputs[output].telegrams.get(aspect)
         return Step(
             part="patterns" if aspect == FAULT else "cut-off",
@@ -75,7 +77,7 @@ class Readings:
             return plan
         note = f"Beyond the plan, the readings hold {len(extra)} fault, default or fixed telegrams."
         steps = sorted((*plan.steps, *extra), key=lambda step: step.action == "group")
-        return Plan(parts=plan.parts, steps=tuple(steps), coverage=(*plan.coverage, note))
+        return plan.model_copy(update={"steps": tuple(steps), "coverage": (*plan.coverage, note)})
 
     def _unplanned(self, steps: Sequence[Step], whole: bool) -> Iterator[Step]:
         planned = {_key(step) for step in steps}
@@ -85,6 +87,29 @@ class Readings:
             in_scope = whole or step.group in groups or (step.leu, step.output) in outputs
             if key not in planned and in_scope:
                 yield step
+
+    def _unused(self, plan: Plan) -> list[tuple[str, bool]]:
+        """The readings that no step of the plan looks at, and whether each is wrong."""
+        planned, judge = {_key(step) for step in plan.steps}, Judge(self._project)
+        return [
+            (outcome.source, outcome.verdict == "fail")
+            for key, step in self._steps.items()
+            if key not in planned and (outcome := self.judge(judge, step))
+        ]
+
+    def exceed(self, plan: Plan) -> bool:
+        """Whether a record's plan lacks a step that these readings call for."""
+        wrong = any(wrong for _, wrong in self._unused(plan))
+        return wrong or self.extend(plan, whole=not plan.scope) != plan
+
+    def claims(self, plan: Plan) -> Iterator[Claim]:
+        """What these readings cannot prove, and those of them that the run leaves out."""
+        yield from (Claim(limit.rstrip(".")) for limit in self.limits)
+        if next(iter(self.files.values())) in self._project.sources.values():
+            yield Claim("THE READINGS ARE THE PROJECT FILE ITSELF, byte for byte")
+        for source, wrong in self._unused(plan):
+            remark = ", and DIFFERS FROM THE PROJECT" * wrong
+            yield Claim(source, reason=f"This reading is outside the run{remark}.")
 
     def judge(self, judge: Judge, step: Step) -> Outcome | None:
         """`None` without a reading. Of several readings for one step, each must be right."""

@@ -39,14 +39,16 @@ def _refuse_another_leu(run: Run, devices: Devices) -> None:
                 raise RigError(f"{what} was {was} and then {found}, so start a new run")
 
 
-def attempt(bench: Bench, run: Run, index: int) -> Attempt:
+def attempt(bench: Bench, run: Run, index: int, retry_reason: str) -> Attempt:
     started, began = now(), clock()
     try:
         outcome = bench.perform(run.steps[index])
     except RigError as error:
         outcome = Outcome(verdict="error", message=str(error))
     seconds = round(clock() - began, 4)
-    return Attempt(step=index, time=started, seconds=seconds, outcome=outcome)
+    return Attempt(
+        step=index, time=started, seconds=seconds, outcome=outcome, retry_reason=retry_reason
+    )
 
 
 def execute(run: Run, bench: Bench, store: Callable[[Entry], None]) -> None:
@@ -82,11 +84,10 @@ def _work(run: Run, bench: Bench, store: Callable[[Entry], None]) -> None:
     _refuse_another_leu(run, devices)
     store(devices)
     for index in to_do(run, bench):
-        while True:
-            made = attempt(bench, run, index)
-            store(made)
-            if not bench.controls.again(run.steps[index], made.outcome):
-                break
+        reason: str | None = ""
+        while reason is not None:
+            store(made := attempt(bench, run, index, reason))
+            reason = bench.controls.again(run.steps[index], made.outcome, reason)
         if made.outcome.verdict == "error":
             # After a rig failure nothing that follows could be trusted.
             raise RigError(made.outcome.message)

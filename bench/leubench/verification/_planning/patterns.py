@@ -45,8 +45,7 @@ def flashing_patterns(leu: Leu) -> tuple[list[LampPattern], str]:
         if lamps.flashing:
             near = [lamps, *_failures(lamps, leu.inputs, (1, 2))]
             patterns |= dict.fromkeys(pattern for pattern in near if pattern.flashing)
-    flashers, steady = len(leu.flashing_inputs), 2 ** len(leu.inputs)
-    total = 3**flashers * steady // 2**flashers - steady
+    steady, total = 2 ** len(leu.inputs), _flashing_count(leu)
     if 0 < total <= MAX_EXHAUSTIVE_FLASHING:
         for lit in (_pattern(leu.inputs, bits).steady for bits in range(steady)):
             able = sorted(lit & leu.flashing_inputs)
@@ -55,6 +54,28 @@ def flashing_patterns(leu: Leu) -> tuple[list[LampPattern], str]:
     tried = sum(bool(pattern.flashing) for pattern in patterns)
     names = " or ".join(sorted(leu.flashing_inputs))
     return list(patterns), f"{tried:,} of the {total:,} patterns in which {names} flashes"
+
+
+def _flashing_count(leu: Leu) -> int:
+    flashers, steady = len(leu.flashing_inputs), 1 << len(leu.inputs)
+    return int(3**flashers) * (steady >> flashers) - steady
+
+
+def tries_all(leu: Leu, *, flashing: bool) -> bool:
+    if flashing:
+        return _flashing_count(leu) <= MAX_EXHAUSTIVE_FLASHING
+    return len(leu.inputs) <= MAX_EXHAUSTIVE_INPUTS
+
+
+def lamp_sets(leu: Leu) -> list[LampPattern]:
+    """A few of an LEU's aspects, lit steadily, that between them light each of its inputs."""
+    unlit, sets = set(leu.inputs), []
+    shown = [aspect.lamps.lit for aspect in leu.aspects.values()]
+    while unlit:
+        best = max([*shown, frozenset({min(unlit)})], key=lambda lit: len(lit & unlit))
+        sets.append(LampPattern(best))
+        unlit -= best
+    return sets
 
 
 def tour(count: int) -> Iterator[tuple[int, int]]:

@@ -4,9 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from leubench.base import InputError, choices, find, fold, quote
+from leubench.evidence import Claim
 from leubench.project import DEFAULT, Group, LampPattern, Leu, Output, Project
 from leubench.verification._entries import Plan, Start
-from leubench.verification._planning.patterns import flashing_patterns, steady_patterns, tour
+from leubench.verification._planning.patterns import (
+    flashing_patterns,
+    lamp_sets,
+    steady_patterns,
+    tour,
+    tries_all,
+)
+from leubench.verification._planning.scope import (
+    missing_from_the_data,
+    outside_the_run,
+    scope_in_words,
+)
 from leubench.verification._steps import Step
 
 PARTS = {
@@ -18,9 +30,10 @@ PARTS = {
     "power": "recovery after a power cycle, and the limits of the supply",
     "groups": "fixed balises, and the consistency of each group",
     "loops": "each Euroloop's identity and key",
+    "crosstalk": "each aspect while the lamps of the other signals are lit",
 }
 FULL = "full"
-NEED_LAMPS = ("patterns", "flashing", "changes", "power")
+NEED_LAMPS = ("patterns", "flashing", "changes", "power", "crosstalk")
 
 
 def parse_parts(text: str) -> tuple[str, ...]:
@@ -46,39 +59,75 @@ def make_plan(
     for name in outputs:
         if not any(find(name, leu.outputs) for leu in chosen):
             raise InputError(f"none of the LEUs has an output {quote(name)}")
-    steps: list[Step] = []
-    coverage: list[str] = []
-    for leu in chosen:
-        planner = _LeuPlanner(project, leu, outputs, seed, coverage)
-        for part in parts:
-            steps += planner.steps(part)
+    planners = [_LeuPlanner(project, leu, outputs, seed, chosen) for leu in chosen]
+    steps = [step for planner in planners for part in parts for step in planner.steps(part)]
+    fed = _feeds(chosen, outputs)
+    narrowed = len(fed) < len(_feeds(list(project.leus.values()), ()))
+    groups = [
+        group
+        for group in project.groups.values()
+        if not (leus or outputs) or any((b.leu, b.output) in fed for b in group.balises)
+    ]
     if "groups" in parts:
-        fed = _feeds(chosen, outputs) if leus or outputs else None
-        for group in project.groups.values():
-            if fed is None or any((balise.leu, balise.output) in fed for balise in group.balises):
-                steps += _group_steps(group, parts)
+        steps += [step for group in groups for step in _group_steps(group, parts)]
     if not steps:
         raise InputError(f"the plan {quote(','.join(parts))} has nothing to test in this project")
-    if others := [name for name in project.leus if name not in {leu.id for leu in chosen}]:
-        coverage.append(f"LEUs left out of this run: {', '.join(others)}.")
-    if project.leus and (missing := [PARTS[part] for part in PARTS if part not in parts]):
-        coverage.append(f"Not in this plan: {'; '.join(missing)}.")
-    return Plan(parts=tuple(parts), steps=tuple(steps), coverage=tuple(coverage))
+    left_out = [
+        *outside_the_run(project, fed, groups),
+        *(claim for planner in planners for claim in planner.left_out),
+        *_other_parts(project, parts, planners, groups),
+        *missing_from_the_data(project, fed, groups),
+    ]
+    named = [name for name in dict.fromkeys(name for _, name in fed) if outputs]
+    return Plan(
+        parts=tuple(parts),
+        steps=tuple(steps),
+        coverage=tuple(note for planner in planners for note in planner.coverage),
+        scope=scope_in_words(dict.fromkeys(leu for leu, _ in fed), named) if narrowed else "",
+        left_out=tuple(left_out),
+        for_fixed_balises=not project.leus or ("groups" in parts and len(parts) < len(PARTS)),
+    )
+
+
+def _other_parts(
+    project: Project,
+    parts: Sequence[str],
+    planners: Sequence["_LeuPlanner"],
+    groups: Sequence[Group],
+) -> Iterator[Claim]:
+    """Those that would have had something to test."""
+    limits = project.limits
+    declared = {
+        "changes": limits.switching_ms,
+        "power": limits.recovery_s or limits.supply_min_v or limits.supply_max_v,
+    }
+    for part, words in PARTS.items():
+        applies = bool(groups) if part == "groups" else any(p.applies(part) for p in planners)
+        if part not in parts and applies:
+            limit = " The project's limits for it are not judged." * bool(declared.get(part))
+            yield Claim(words[0].upper() + words[1:], reason=f"Not in this plan: `{part}`.{limit}")
 
 
 def start_of(project: Project, plan: Plan) -> Start:
     inputs = {step.leu: project.leus[step.leu].inputs for step in plan.steps if step.leu}
     observed = any(project.leus[name].observed for name in inputs)
     sources = dict(project.sources)
-    return Start(project=project.name, sources=sources, inputs=inputs, plan=plan, observed=observed)
+    return Start(
+        project=project.name,
+        sources=sources,
+        inputs=inputs,
+        plan=plan,
+        observed=observed,
+        content_hash=project.content_hash,
+    )
 
 
 def _chosen_outputs(leu: Leu, names: Sequence[str]) -> list[Output]:
     return [output for output in leu.outputs.values() if not names or find(output.id, names)]
 
 
-def _feeds(leus: Sequence[Leu], names: Sequence[str]) -> set[tuple[str, str]]:
-    return {(leu.id, output.id) for leu in leus for output in _chosen_outputs(leu, names)}
+def _feeds(leus: Sequence[Leu], names: Sequence[str]) -> dict[tuple[str, str], None]:
+    return {(leu.id, output.id): None for leu in leus for output in _chosen_outputs(leu, names)}
 
 
 def _group_steps(group: Group, parts: Sequence[str]) -> Iterator[Step]:
@@ -95,12 +144,13 @@ def _group_steps(group: Group, parts: Sequence[str]) -> Iterator[Step]:
 
 class _LeuPlanner:
     def __init__(
-        self, project: Project, leu: Leu, outputs: Sequence[str], seed: int, coverage: list[str]
+        self, project: Project, leu: Leu, outputs: Sequence[str], seed: int, run: Sequence[Leu]
     ) -> None:
-        self._limits, self._leu, self._seed, self._coverage = project.limits, leu, seed, coverage
+        self._limits, self._leu, self._seed, self._run = project.limits, leu, seed, run
+        self._project = project
+        self.coverage: list[str] = []
+        self.left_out: list[Claim] = []
         self._outputs = _chosen_outputs(leu, outputs)
-        if left_out := [name for name, out in leu.outputs.items() if out not in self._outputs]:
-            coverage.append(f"{leu.id}: outputs left out of this run: {', '.join(left_out)}.")
         # Tests of the supply use the aspect least like the default telegram and like "no input".
         self._telling = max(
             leu.aspects.values(),
@@ -116,11 +166,23 @@ class _LeuPlanner:
             output.telegrams.get(name) for name in (DEFAULT, self._leu.aspect_of(LampPattern()))
         ]
 
+    def applies(self, part: str) -> bool:
+        leu = self._leu
+        return bool(self._outputs) and {
+            "flashing": bool(leu.flashing_inputs),
+            "changes": len(leu.aspects) > 1,
+            "loops": any(output.loop for output in self._outputs),
+            "crosstalk": any(each.wired_as != leu.wired_as for each in self._project.leus.values()),
+        }.get(part, True)
+
     def steps(self, part: str) -> list[Step]:
         if part in NEED_LAMPS and not self._leu.lamps_known:
-            self._coverage.append(f"{self._leu.id} has no lamps in the project: {PARTS[part]}.")
+            self._leave_out(part, "The project does not say which lamps make its aspects.")
             return []
-        return list(self._steps(part)) if self._outputs else []
+        return list(self._steps(part)) if self.applies(part) else []
+
+    def _leave_out(self, what: str, reason: str) -> None:
+        self.left_out.append(Claim(f"{self._leu.id}, {what}", reason=reason))
 
     def _steps(self, part: str) -> Iterator[Step]:
         leu = self._leu
@@ -138,19 +200,33 @@ class _LeuPlanner:
                 yield from self._each_output(part, lamps, DEFAULT, action=action, before=before)
         elif part == "power":
             yield from self._power()
+        elif part == "crosstalk":
+            yield from self._crosstalk()
         elif part == "loops":
             steps = self._each_output(part, self._telling.lamps, self._telling.name, action="loop")
             yield from (step for step in steps if leu.outputs[step.output].loop)
 
     def _patterns(self, part: str) -> list[LampPattern]:
-        patterns, covered = (
-            flashing_patterns(self._leu)
-            if part == "flashing"
-            else steady_patterns(self._leu, self._seed)
-        )
-        if patterns:
-            self._coverage.append(f"{self._leu.id}: the plan holds {covered}.")
+        leu = self._leu
+        chosen = flashing_patterns(leu) if part == "flashing" else steady_patterns(leu, self._seed)
+        patterns, covered = chosen
+        self.coverage.append(f"{leu.id}: the plan holds {covered}.")
+        if not tries_all(leu, flashing=part == "flashing"):
+            self._leave_out(part, "There are too many to try them all, so the plan holds a sample.")
         return patterns
+
+    def _crosstalk(self) -> Iterator[Step]:
+        leu = self._leu
+        others = [each for each in self._run if each.wired_as != leu.wired_as]
+        signals = {each.wired_as for each in self._project.leus.values()}
+        if signals - {each.wired_as for each in self._run}:
+            self._leave_out("crosstalk", "The lamps of LEUs outside this run are not lit.")
+        for beside in range(1, 1 + max((len(lamp_sets(each)) for each in others), default=0)):
+            for aspect in leu.aspects.values():
+                if not aspect.lamps.flashing:
+                    yield from self._each_output(
+                        "crosstalk", aspect.lamps, aspect.name, action="crosstalk", beside=beside
+                    )
 
     def _changes(self) -> Iterator[Step]:
         aspects = list(self._leu.aspects.values())
@@ -171,7 +247,7 @@ class _LeuPlanner:
                     "power", aspect.lamps, aspect.name, action="supply", volts=volts
                 )
         if not any(limits):
-            self._coverage.append(f"{self._leu.id}: the project gives no supply limits to test.")
+            self._leave_out("the range of its supply", "The project gives no supply limits.")
 
     def _each_output(
         self, part: str, lamps: LampPattern, aspect: str, **rest: Any

@@ -2,17 +2,18 @@
 
 from leubench.documents import spreadsheet
 from leubench.verification._record import Record
-from leubench.verification._views.wording import explanation
+from leubench.verification._views.wording import explanation, headline, reason
 
 _CSV_COLUMNS = (
     "part leu group aspect output lamps step verdict effect details expected read "
-    "attempts time simulated run data rig"
+    "attempts time simulated run data rig scope"
 )
 
 
 def as_csv(record: Record) -> bytes:
     run = record.run
     verdict = "incomplete" if run.verdict == "error" else run.verdict
+    line = f"{headline(run)}  {reason(run)}"
     rows = [_CSV_COLUMNS.split()]
     for index, (step, outcome) in enumerate(run.results()):
         attempts = run.attempts.get(index, [])
@@ -25,6 +26,7 @@ def as_csv(record: Record) -> bytes:
                 *(str(len(attempts)), attempts[-1].time if attempts else ""),
                 *("yes" if run.simulated else "no", verdict),
                 *("not approved data" if run.start.observed else "project", run.rig_of(index)),
+                line,
             ]
         )
     return spreadsheet(rows)

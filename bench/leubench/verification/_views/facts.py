@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from leubench.evidence import Measurement, number
 from leubench.verification._record import Record
 from leubench.verification._run import Run
+from leubench.verification._views.wording import parts_with_steps
 
 _WORST_FIRST = ("fail", "not measurable", "pass", "not judged")
 
 
 def facts(record: Record) -> list[tuple[str, str]]:
     run = record.run
-    rows = [("Project", run.start.project), ("Plan", ", ".join(run.start.plan.parts))]
+    rows = [("Project", run.start.project), ("Plan", parts_with_steps(run))]
     rows += [(f"SHA-256 of {name}", digest) for name, digest in run.start.sources.items()]
     for count, sitting in enumerate(run.sittings):
         rows += [
@@ -71,7 +72,7 @@ def spreads(run: Run) -> dict[str, list[Spread]]:
     by_place: dict[str, list[Spread]] = {}
     for (place, _), all_taken in taken.items():
         # A steady telegram has no separating bits to count; that says nothing beside a real count.
-        telling = [m for m in all_taken if m.value is not None] or all_taken
+        telling = [m for m in all_taken if m.value is not None or m.spoilt] or all_taken
         worst = min(telling, key=lambda m: _WORST_FIRST.index(m.verdict))
         values = [m.value for m in telling if m.value is not None]
         by_place.setdefault(place, []).append(Spread(worst, values))

@@ -7,6 +7,7 @@ from leubench.verification._planning.plan import PARTS
 from leubench.verification._record import Record
 from leubench.verification._views import wording
 from leubench.verification._views.facts import equipment, facts, spreads
+from leubench.verification._views.faults import faults
 from leubench.verification._views.lamp_colours import DARK, lamp_colour
 from leubench.waveform import render_svg
 
@@ -22,6 +23,7 @@ def as_html(record: Record) -> bytes:
         DARK=DARK,
         svg=lambda plot: Markup(render_svg(plot)),
         run=run,
+        faults=faults(run),
         results=run.results(),
         simulated=run.simulated,
         facts=facts(record),

@@ -4,17 +4,20 @@ from dataclasses import asdict
 from typing import Any
 
 from leubench.verification._run import Run
-from leubench.verification._views.wording import coverage
+from leubench.verification._views.wording import coverage, headline, reason
 
 
 def as_json(run: Run) -> dict[str, Any]:
-    verdict, reason = run.conclusion()
+    verdict = run.decided()
     return {
-        "verdict": verdict,
+        "verdict": verdict.result,
+        "headline": headline(run),
+        "scope": verdict.scope,
+        "not_covered": verdict.not_covered,
         "simulated": run.simulated,
         "observed": run.start.observed,
         "complete": run.complete,
-        "reason": reason,
+        "reason": reason(run),
         "diagnosis": list(run.end.diagnosis) if run.end else [],
         "coverage": coverage(run),
         "steps": [

@@ -7,7 +7,7 @@ from leubench.documents import SIMULATED
 from leubench.verification._record import Record
 from leubench.verification._steps import Outcome
 from leubench.verification._views.facts import facts
-from leubench.verification._views.wording import coverage, explanation
+from leubench.verification._views.wording import coverage, explanation, headline, reason
 
 _JUNIT_TAGS = {"fail": "failure", "error": "error", "not tested": "skipped"}
 
@@ -29,16 +29,17 @@ def as_junit(record: Record) -> bytes:
     prefix = "SIMULATED " * run.simulated + "NOT APPROVED DATA " * run.start.observed
     suite = _element(root, "testsuite", name=prefix + run.start.project)
     properties = _element(suite, "properties")
-    for name, value in [("simulated", str(run.simulated).lower()), *facts(record)]:
+    verdict, line = run.decided(), f"{headline(run)}  {reason(run)}"
+    stated = [("verdict", line), *(("not covered", each) for each in verdict.not_covered)]
+    for name, value in [("simulated", str(run.simulated).lower()), *stated, *facts(record)]:
         _element(properties, "property", name=name, value=value)
     for index, (step, outcome) in enumerate(run.results()):
         seconds = sum(attempt.seconds for attempt in run.attempts.get(index, ()))
         _case(suite, f"{prefix}{step.part}", step.label, outcome, seconds)
-    verdict, reason = run.conclusion()
-    if verdict == "error":
+    if verdict.result == "error" or (verdict.result == "fail" and not run.counts()["fail"]):
         # Skipped steps alone would leave a CI job green.
-        _case(suite, f"{prefix}run", "complete", Outcome(verdict="error", message=reason), 0)
-    notes = [SIMULATED] * run.simulated + [reason, *coverage(run)]
+        _case(suite, f"{prefix}run", "complete", Outcome(verdict=verdict.result, message=line), 0)
+    notes = [SIMULATED] * run.simulated + [line, *coverage(run)]
     _element(suite, "system-out", "\n".join([*notes, *(run.end.diagnosis if run.end else ())]))
     suite.set("tests", str(len(suite.findall("testcase"))))
     for name, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):

@@ -7,40 +7,53 @@ from reportlab.graphics.shapes import Circle, Drawing, Rect, Wedge
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, KeepTogether, PageBreak
 
-from leubench.documents import banner, document, heading, label, signatures, table, text
+from leubench.documents import (
+    document,
+    heading,
+    label,
+    marked,
+    signatures,
+    table,
+    text,
+    verdict_block,
+)
+from leubench.evidence import some
 from leubench.project import LampPattern
 from leubench.verification._record import Record
 from leubench.verification._run import Run
 from leubench.verification._views import wording
 from leubench.verification._views.facts import equipment, facts, spreads
+from leubench.verification._views.faults import faults
 from leubench.verification._views.lamp_colours import DARK, lamp_colour
 
 _LAMPS_IN_A_ROW = 8
-_MOST_FAILURES = 200
+_MOST_SYMPTOMS = 200
 
 
 def as_pdf(record: Record) -> bytes:
     run = record.run
-    verdict, reason = run.conclusion()
-    title, headline = f"LEU test report: {run.start.project}", wording.headline(run)
+    verdict, reason = run.decided(), wording.reason(run)
+    title = f"LEU test report: {run.start.project}"
     statement = (
-        f"We confirm that this report states the test as it was carried out. Result: {headline}. "
-        f"{reason} What is listed under Coverage as not tested or not in the plan is not covered."
+        "We confirm that this report states the test as it was carried out. "
+        f"Result: {wording.headline(run)}. {reason}"
     )
     story = [
         text(title, 16, bold=True),
-        banner(headline, reason, verdict),
+        *verdict_block(verdict, reason, run.simulated, run.start.observed, wording.remarks(run)),
         *_list("Diagnosis", run.end.diagnosis if run.end else ()),
         heading("Record"),
         table([], facts(record), (1, 2.7)),
         *_coverage(run),
         signatures(statement, ("Tested by", "Checked by")),
         *_aspects(run),
-        *_troubles(run),
+        *_faults(run),
+        *_repeats(run),
         *_measurements(run),
         *_appendix(run),
     ]
-    return document(title, f"{headline}   Record {record.hash}", story, simulated=run.simulated)
+    mark = marked(verdict.result, run.simulated, run.start.observed)
+    return document(title, f"{mark}   Record {record.hash}", story, simulated=run.simulated)
 
 
 def _list(title: str, items: Sequence[str]) -> Iterator[Flowable]:
@@ -61,7 +74,7 @@ def _coverage(run: Run) -> Iterator[Flowable]:
     ]
     yield heading("Coverage")
     yield table(["Part", *map(str.capitalize, wording.VERDICTS)], rows, (2, 1, 1, 1, 1))
-    yield from _list("", wording.coverage(run))
+    yield from _list("", run.start.plan.coverage)
 
 
 def _lamps(inputs: Sequence[str], lit: LampPattern) -> Any:
@@ -95,23 +108,38 @@ def _aspects(run: Run) -> Iterator[Flowable]:
         yield KeepTogether([heading(f"Aspects of {leu}", 10), table(header, rows, shares)])
 
 
-def _troubles(run: Run) -> Iterator[Flowable]:
-    troubled = wording.troubled(run)
-    if troubled:
-        yield heading("Failed and repeated steps")
-    for index in troubled[:_MOST_FAILURES]:
+def _faults(run: Run) -> Iterator[Flowable]:
+    room = _MOST_SYMPTOMS
+    for fault in faults(run):
+        yield heading(f"Failed steps of {fault.subject}")
+        yield from (text(cause, 9, bold=True, spaceAfter=3) for cause in fault.causes)
+        rows = []
+        for symptom in fault.symptoms[: max(room, 0)]:
+            first, *alike = (step.label for step in symptom.steps)
+            rig = run.rig_of(symptom.indexes[0])
+            lines = [*wording.explanation(symptom.outcome, 30), *[f"On {rig}."] * bool(rig)]
+            rows.append([_state(symptom.outcome.verdict), first, "\n".join(lines)])
+            if alike:
+                rows.append(["", f"Likewise in {len(alike)} more", some(alike, "\n", 60)])
+        room -= len(rows)
+        if rows:
+            yield table([], rows, (0.9, 2.7, 6.6))
+        if room < 0:
+            yield text("The HTML and CSV reports list every failed step.", spaceBefore=6)
+
+
+def _repeats(run: Run) -> Iterator[Flowable]:
+    for index in wording.repeated(run):
         rows = [
             [
                 _state(a.outcome.verdict),
                 a.time.replace("T", "\n"),
-                "\n".join([*wording.explanation(a.outcome, 30), *[f"On {a.rig}."] * bool(a.rig)]),
+                "\n".join(wording.explanation(a.outcome, 30)),
             ]
             for a in run.attempts[index]
         ]
-        yield heading(run.steps[index].label, 9)
+        yield heading(f"Repeated: {run.steps[index].label}", 9)
         yield table([], rows, (0.9, 1.7, 7.6))
-    if rest := len(troubled[_MOST_FAILURES:]):
-        yield text(f"{rest} more are in the HTML and CSV reports.", spaceBefore=6)
 
 
 def _measurements(run: Run) -> Iterator[Flowable]:

@@ -8,20 +8,23 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from leubench.documents import SIMULATED, STYLES, label, plain
+from leubench.documents import SIMULATED, STYLES, label, plain, verdict_lines
+from leubench.evidence import some
 from leubench.verification._run import Run
 from leubench.verification._steps import Outcome, Step
+from leubench.verification._views.faults import faults
 from leubench.verification._views.wording import (
     Rows,
     aspect_matrix,
-    coverage,
     explanation,
-    headline,
     outputs_of,
     part_counts,
+    reason,
+    remarks,
 )
 
-_MOST_FAILURES = 12
+_MOST_FAULTS = 12
+_MOST_SYMPTOMS = 4
 _MOST_FIELDS = 6
 
 
@@ -49,13 +52,10 @@ def summary(run: Run) -> Iterator[RenderableType]:
                 *(Text(str(count[v] or "-"), STYLES[v] * bool(count[v])) for v in STYLES),
             )
         yield table
-    yield from _failures(run)
-    for note in coverage(run):
-        yield plain(note, "dim" if note in run.start.plan.coverage else "yellow")
-    for finding in run.end.diagnosis if run.end else ():
-        yield Text.assemble(("Diagnosis  ", "bold"), plain(finding))
-    verdict, reason = run.conclusion()
-    yield Text.assemble("\n", (headline(run), f"bold {STYLES[verdict]}"), "  ", plain(reason))
+    yield from fault_lines(run)
+    yield from (plain(note, "dim") for note in run.start.plan.coverage)
+    yield from (plain(note, "yellow") for note in remarks(run))
+    yield from verdict_lines(run.decided(), reason(run), run.simulated, run.start.observed)
 
 
 def _aspects(run: Run, matrix: dict[str, Rows]) -> Table:
@@ -83,12 +83,21 @@ def _aspects(run: Run, matrix: dict[str, Rows]) -> Table:
     return table
 
 
-def _failures(run: Run) -> Iterator[RenderableType]:
-    failed = [(s, o) for s, o in run.results() if o.verdict in ("fail", "error")]
-    failed.sort(key=lambda r: (r[1].verdict != "error", r[1].effect != "less restrictive"))
-    for step, outcome in failed[:_MOST_FAILURES]:
-        yield from step_result(step, outcome)
-    if len(failed) > _MOST_FAILURES:
-        yield Text(f"... and {len(failed) - _MOST_FAILURES} more failed steps; see the report.")
-    if failed:
+def fault_lines(run: Run) -> Iterator[RenderableType]:
+    found = faults(run)
+    for fault in found[:_MOST_FAULTS]:
+        yield from (Text.assemble(("Diagnosis  ", "bold"), plain(cause)) for cause in fault.causes)
+        for symptom in fault.symptoms[:_MOST_SYMPTOMS]:
+            first, *alike = symptom.steps
+            yield from step_result(first, symptom.outcome)
+            if alike:
+                count = f"Likewise in {len(alike)} more step{'s' * (len(alike) > 1)}"
+                yield Padding.indent(
+                    plain(f"{count}: {some((s.label for s in alike), most=2)}.", "dim"), 6
+                )
+        if rest := sum(len(symptom.steps) for symptom in fault.symptoms[_MOST_SYMPTOMS:]):
+            yield plain(f"... and {rest} more failed steps of {fault.subject}; see the report.")
         yield Text()
+    if rest := sum(fault.count for fault in found[_MOST_FAULTS:]):
+        subjects = some((fault.subject for fault in found[_MOST_FAULTS:]), ", ", 10)
+        yield plain(f"... and {rest} more failed steps, of {subjects}; see the report.\n")

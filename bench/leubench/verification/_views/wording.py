@@ -1,14 +1,18 @@
 """The words that every view of a run shares."""
 
 from collections import Counter
+from functools import partial
 
-from leubench.documents import OBSERVED, marked
+from leubench.documents import OBSERVED, verdict_line
 from leubench.project import LampPattern
+from leubench.verification._performing.controls import PASTED
 from leubench.verification._run import Run
-from leubench.verification._steps import Outcome
+from leubench.verification._steps import FieldChange, Outcome
+from leubench.verification._version_1 import warning
 
 VERDICTS = ("pass", "fail", "error", "not tested")
 
+_MOST_DECISIVE = 2
 _EFFECTS = {
     "less restrictive": "What is sent is LESS RESTRICTIVE than the project.",
     "unknown": "Whether it is less restrictive is unknown.",
@@ -20,48 +24,72 @@ Rows = dict[tuple[str, LampPattern], dict[str, int]]
 
 
 def headline(run: Run) -> str:
-    return marked(run.verdict, run.simulated, run.start.observed)
+    return verdict_line(run.decided(), run.simulated, run.start.observed)
+
+
+def reason(run: Run) -> str:
+    return f"{run.conclusion()[1]} {warning(run)}".strip()
 
 
 def closing(outcome: Outcome) -> str:
     return " ".join(filter(None, (outcome.message, _EFFECTS.get(outcome.effect or ""))))
 
 
-def explanation(outcome: Outcome, most: int | None = None) -> list[str]:
-    """The differing fields, the dangerous ones first, and then the message."""
+def telling(outcome: Outcome) -> list[FieldChange]:
+    """The differing fields, the dangerous ones first. Of a known telegram, only what matters."""
     changes = sorted(outcome.differences, key=lambda change: change.effect != "less restrictive")
+    if not outcome.taken_for:
+        return changes
+    decisive = [change for change in changes if change.effect == outcome.effect]
+    return sorted(decisive, key=lambda change: "V_" not in change.field)[:_MOST_DECISIVE]
+
+
+def explanation(outcome: Outcome, most: int | None = None) -> list[str]:
+    """The fields that tell, and then the message."""
+    changes = telling(outcome)
     lines = [change.text for change in changes[:most]]
     if len(changes) > len(lines):
         lines.append(f"... and {len(changes) - len(lines)} more fields; see the report")
     return [*lines, closing(outcome)] if closing(outcome) else lines
 
 
-def coverage(run: Run) -> list[str]:
-    """What was not tested and why, what passed only on a retry, and the reach of the plan."""
-    untested: dict[tuple[str, str], list[str]] = {}
-    for step, outcome in run.results():
-        if outcome.verdict == "not tested":
-            untested.setdefault((step.part, outcome.message), []).append(step.label)
-    notes = [
-        f"Not tested: {len(titles)} steps of {part}. {reason}"
-        if len(titles) > 3
-        else f"Not tested: {'; '.join(titles)}. {reason}"
-        for (part, reason), titles in untested.items()
-    ]
-    notes += [
-        f"Passed on a retry, after failing: {run.steps[index].label}."
-        for index in troubled(run)
-        if run.outcome(index).verdict == "pass"
-        and any(attempt.outcome.verdict == "fail" for attempt in run.attempts[index])
-    ]
-    notes += [f"Remark on {s.label}: {o.remark}." for s, o in run.results() if o.remark]
+def remarks(run: Run) -> list[str]:
+    """What a reader should know of what is covered."""
+    by_hand = sum(outcome.source == str(PASTED) for _, outcome in run.results())
+    pasted = (
+        f"In {by_hand} steps, the telegram was pasted by hand. The bench did not read it itself."
+    )
     return [
         *[f"{OBSERVED}."] * run.start.observed,
-        *notes,
+        *[pasted] * bool(by_hand),
+        *map(partial(_retry, run), repeated(run)),
+        *(f"Remark on {s.label}: {o.remark}." for s, o in run.results() if o.remark),
         *specimens(run),
-        *_missed_on_a_rig(run),
-        *run.start.plan.coverage,
     ]
+
+
+def _retry(run: Run, index: int) -> str:
+    reasons = dict.fromkeys(a.retry_reason for a in run.attempts[index] if a.retry_reason)
+    why = f" The operator's reason: {'; '.join(reasons)}" * bool(reasons)
+    return f"Passed on a retry, after failing: {run.steps[index].label}.{why}"
+
+
+def repeated(run: Run) -> list[int]:
+    """The steps that passed after a failure."""
+    return [
+        index
+        for index, attempts in sorted(run.attempts.items())
+        if any(a.outcome.verdict == "fail" for a in attempts)
+        and run.outcome(index).verdict == "pass"
+    ]
+
+
+def coverage(run: Run) -> list[str]:
+    return [*run.decided().not_covered, *remarks(run), *run.start.plan.coverage]
+
+
+def parts_with_steps(run: Run) -> str:
+    return ", ".join(part_counts(run))
 
 
 def specimens(run: Run) -> list[str]:
@@ -84,11 +112,6 @@ def specimens(run: Run) -> list[str]:
     ]
 
 
-def _missed_on_a_rig(run: Run) -> list[str]:
-    missed = Counter((a.rig, a.outcome.message) for _, a in run.missed_on_a_rig())
-    return [f"Not tested on {rig}: {count} steps. {why}" for (rig, why), count in missed.items()]
-
-
 def part_counts(run: Run) -> dict[str, Counter[str]]:
     counts: dict[str, Counter[str]] = {}
     for step, outcome in run.results():
@@ -107,13 +130,3 @@ def aspect_matrix(run: Run) -> dict[str, Rows]:
 
 def outputs_of(rows: Rows) -> list[str]:
     return list(dict.fromkeys(output for row in rows.values() for output in row))
-
-
-def troubled(run: Run) -> list[int]:
-    """The steps of which an attempt went wrong, those with a less restrictive telegram first."""
-    wrong = [
-        index
-        for index, attempts in sorted(run.attempts.items())
-        if any(attempt.outcome.verdict in ("fail", "error") for attempt in attempts)
-    ]
-    return sorted(wrong, key=lambda index: run.outcome(index).effect != "less restrictive")
