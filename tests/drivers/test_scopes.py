@@ -137,7 +137,7 @@ def test_a_sound_signal_that_clips_at_the_widest_range_is_spoilt(scope):
 def test_a_line_beyond_the_widest_range_is_not_silent(scope):
     device, _, rig = scope("keysight")
     rig.site.cables["A", "1"].volts = lambda _telegram, points, *_: np.full(points, 900.0)
-    with pytest.raises(RigError, match="clipped at the scope's widest range"):
+    with pytest.raises(RigError, match="it is clipped"):
         device.read()
 
 

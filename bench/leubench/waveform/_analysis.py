@@ -1,6 +1,7 @@
 """From samples to telegrams and measurements."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -62,11 +63,11 @@ class Analysis:
     clipped: bool
     misplaced: bool
     """The capture holds the other interface's signal, as `unusable` explains."""
-    _plots: list[Plot] = field(repr=False)
+    _plots: Callable[[], list[Plot]] = field(repr=False)
 
     def plots(self) -> list[Plot]:
         """Lists, dictionaries and numbers only; `render_svg` draws one."""
-        return list(self._plots)
+        return self._plots()
 
 
 def analyse(waveform: Waveform, interface: Interface, *, test_load: TestLoad = None) -> Analysis:
@@ -110,7 +111,9 @@ def analyse_capture(
         if is_saturated(window.samples.real, window.rate, interface):
             findings.trouble, findings.clipped = CLIPPED, True
 
-    plots = [*outline.plots(duration_s, unit), *findings.plots.values()]
+    def plots() -> list[Plot]:
+        return [*outline.plots(duration_s, unit), *(make() for make in findings.plots.values())]
+
     if misplaced:
         missing = [judge([Reading.missing(x, misplaced)], test_load) for x in LIMITS[interface]]
         return Analysis([], missing, False, misplaced, 0.0, duration_s, False, True, plots)

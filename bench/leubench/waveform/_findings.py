@@ -1,6 +1,6 @@
 """What the windows of a capture have shown so far, in memory that does not grow with them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from leubench.telegram import UserData
 from leubench.waveform._limits import Limit, Reading
@@ -11,7 +11,7 @@ from leubench.waveform._timeline import CapturedTelegram
 class Findings:
     def __init__(self) -> None:
         self._worst: dict[Limit, dict[bool, Reading]] = {}
-        self.plots: dict[str, Plot] = {}
+        self.plots: dict[str, Callable[[], Plot]] = {}
         self.trouble = ""
         """What about the capture may have hidden a telegram."""
         self.clipped = False
@@ -35,5 +35,9 @@ class Findings:
         return name not in self._interest or interest > self._interest[name]
 
     def draw(self, plot: Plot, interest: float = 0.0) -> None:
-        self.plots[plot["name"]] = plot
-        self._interest[plot["name"]] = interest
+        self.draw_later(plot["name"], lambda: plot, interest)
+
+    def draw_later(self, name: str, make: Callable[[], Plot], interest: float) -> None:
+        """For a plot that takes time, since most are never looked at."""
+        self.plots[name] = make
+        self._interest[name] = interest

@@ -133,6 +133,7 @@ class Scope(ABC):
             later = self._analyse(again)
             # What clipped has gone, so the wider range does not show what it was.
             passing = again.needed_v < 0.7 * shot.range_v < 0.7 * again.range_v
+            passing &= bool(found.telegrams or later.telegrams)
             if passing or (_fails(found) and not _fails(later)):
                 ranging.wanted_v = before_v
                 return _with_telegrams_of((shot, found), (again, later))
@@ -141,7 +142,7 @@ class Scope(ABC):
 
     def _refuse_unusable(self, shot: Shot, found: Analysis) -> None:
         if not found.telegrams and not _fails(found):
-            clipped = "it is clipped at the scope's widest range; use a probe with a higher ratio"
+            clipped = "it is clipped; check the probe, or use one with a higher ratio"
             reason = clipped if shot.at_rail and not found.misplaced else found.unusable
             if reason:
                 raise RigError(f"the capture cannot be used: {reason}")

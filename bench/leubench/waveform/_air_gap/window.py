@@ -29,14 +29,18 @@ def examine(window: Window, findings: Findings, tuned_hz: float) -> tuple[Bits, 
         findings.trouble = _ALIASED
     if baseband.notched or baseband.jammed:
         narrow = narrow or _ALIASED
+    own, tried = {each.user_data for each in receptions}, HEARD
     for start, end in bits.pieces():
         edges, ones = bits.edges[start : end + 1], bits.values[start:end] == 1
         tones = find_tones(baseband, edges, ones)
         piece = Piece(baseband, edges, tones)
         beats = piece.beats() if receptions else 0.0
-        own = {each.user_data for each in receptions}
-        heard = piece.overheard(window.start_s) if beats > HEARD else ()
-        others = {each.user_data: each for each in heard if each.user_data not in own}
+        others = {}
+        if beats > tried:  # Decoding is slow, and beats of the same size have the same cause.
+            others = {
+                x.user_data: x for x in piece.overheard(window.start_s) if x.user_data not in own
+            }
+            tried = 1.25 * beats
         findings.overheard = others | findings.overheard
         overlaid = bool(others) or (beats > DISTURBING and not narrow)
         findings.add(measure_tones(tones, narrow, overlaid))

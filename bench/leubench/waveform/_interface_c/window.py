@@ -1,5 +1,7 @@
 """One window of an Interface C capture: its bits, readings and plots."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -88,7 +90,7 @@ def _examine_piece(
         readings = [x for x in readings if x.limit not in {y.limit for y in bounds}] + bounds
     findings.add(readings)
     if eye and findings.wants("eye", -round(eye.height)):
-        findings.draw(_eye_plot(pulses, eye, unit), -round(eye.height))
+        findings.draw_later("eye", partial(_eye_plot, pulses, eye, unit), -round(eye.height))
 
 
 def _bias(volts: Floats, rate: float, edges: Floats) -> Bias:
