@@ -196,3 +196,11 @@ def test_changes_tell_what_to_program_and_what_to_load():
     assert command("changes", old, old).status == 0
     relit = table(old.read_text().replace("green", "white"))
     assert command("changes", old, relit, "--json").json["load"] == ["A"]
+
+
+def test_a_list_of_telegrams_with_other_columns_is_still_programmed():
+    path = table("Ort;telegram", f"Nord;{FIXED}", f"# Süd;{OTHERS[0]}")
+    assert command("balise", "program", path, "--rig", "virtual", "--yes").status == 0
+    assert command("show", path).status == 2
+    assert command("show", table(FIXED, f"# {OTHERS[0]}")).status == 1
+    assert command("show", table("telegram;hex", f"{FIXED};{OTHERS[0]}")).status == 2

@@ -8,6 +8,7 @@ from leubench.base import InputError
 from leubench.project._lamps import LampPattern
 from leubench.project._model import BaliseKind
 from leubench.project._readers.mapping import SourceMapping
+from leubench.project._readers.words import meaning_of
 from leubench.telegram import Shaped, TelegramError, UserData, parse, read
 
 _LONG_HEX = re.compile(r"(?<![0-9A-Za-z])(?:0[xX])?[0-9A-Fa-f]{53,}")
@@ -69,6 +70,11 @@ class Context:
 
     def note(self, text: str) -> None:
         self.notes[text] = None
+
+    def meaning_of(self, aspect: str) -> str:
+        """`fault`, `default`, `fixed` or nothing, by the mapping file or else by the word."""
+        said = self.mapping.look_up("names", self.mapping.file.names, aspect)
+        return meaning_of(aspect) if said is None else said.replace("aspect", "")
 
 
 def unshaped(telegram: UserData | Shaped) -> UserData:

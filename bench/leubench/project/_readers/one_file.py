@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from leubench.base import InputError
+from leubench.base import InputError, fold
 from leubench.project._readers.entry import Context, Entry, Origin
 from leubench.project._readers.mapping import OPEN
 from leubench.project._readers.tables.columns import COLUMNS
@@ -12,14 +12,20 @@ from leubench.project._readers.tables.sheet import is_workbook
 from leubench.telegram import raw_as_hex, telegrams_in
 
 
-def tables_in(data: bytes, path: Path, context: Context) -> list[Section]:
-    """None in a text or raw file that has no header. It may hold bare telegrams."""
+def tables_in(data: bytes, path: Path, context: Context, *, ask: bool = True) -> list[Section]:
+    """None in a text or raw file that has no header. It may hold bare telegrams.
+
+    With `ask`, a list of telegrams is refused whose further columns may say more.
+    """
     if path.suffix.lower() != ".csv" and raw_as_hex(data):
         return []
     try:
         tables = find_tables(data, path, context)
     except NoHeader as doubt:
-        if is_workbook(data) or OPEN in doubt.additions.get("columns", {}).values():
+        columns = doubt.additions.get("columns", {})
+        holding = [name for name, role in columns.items() if role == "telegram"]
+        several = len(holding) > 1 + ("shaped" in map(fold, holding))
+        if is_workbook(data) or (ask and (several or OPEN in columns.values())):
             raise
         return []
     if not tables and is_workbook(data):

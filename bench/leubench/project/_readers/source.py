@@ -100,7 +100,7 @@ def _read_file(source: Source, bare: bool) -> None:
         return
     data = read_bytes(path)
     context.sources[path.name] = digest(data)
-    if tables := tables_in(data, path, context):
+    if tables := tables_in(data, path, context, ask=bare):
         source.entries = read_tables(tables, context)
     elif not bare:
         raise OnlyTelegrams

@@ -20,6 +20,8 @@ _LITTER = re.compile(
     r"(^|/)(__MACOSX/|\.git/|\.svn/|\._|~\$|\.~lock\.|(\.DS_Store|Thumbs\.db|desktop\.ini)$)", re.I
 )
 """What operating systems and office programs leave behind."""
+_PAPERS = {".pdf", ".doc", ".docx", ".odt", ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dwg"}
+_PAPERS |= {".md5", ".sha1", ".sha256", ".sfv"}
 _UTF8_NAMES = 0x800
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
@@ -32,6 +34,11 @@ class Member:
     """For messages."""
     size: int
     _open: Callable[[], IO[bytes]]
+
+    @property
+    def is_paper(self) -> bool:
+        """By its ending, it is for people or checks other files, and holds no telegram."""
+        return self.path.suffix.lower() in _PAPERS
 
     def chunks(self, size: int = MIB, limit: int = MAX_TOTAL_BYTES) -> Iterator[bytes]:
         try:

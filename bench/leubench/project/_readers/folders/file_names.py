@@ -10,7 +10,6 @@ from leubench.project._headers import address_in_name, address_of
 from leubench.project._model import DEFAULT, FIXED
 from leubench.project._readers.entry import Context, Entry
 from leubench.project._readers.mapping import NeedsMapping
-from leubench.project._readers.tables.rows import name_meaning
 from leubench.project._readers.words import bare, output_number
 
 _FIELDS = ("leu", "aspect", "output", "group", "balise")
@@ -31,7 +30,7 @@ def named(entry: Entry, name: str, context: Context) -> Entry:
 
 def _with(entry: Entry, parts: Parts, context: Context) -> Entry:
     leu, aspect, output, group, balise = (tidy(parts.get(field, "")) for field in _FIELDS)
-    meaning, mapping = name_meaning(aspect, context), context.mapping
+    meaning, mapping = context.meaning_of(aspect), context.mapping
     if not aspect or meaning == FIXED or (meaning == DEFAULT and group and not leu):
         entry = replace(entry, group=group or leu, balise=balise or output)
         if meaning == FIXED:
@@ -89,7 +88,7 @@ def by_custom(name: str, context: Context) -> Parts | None:
         return None
     if len(words) == 2 and folder and output_number(words[1]):
         words = [folder, *words]
-    fixed = [word for word in words[1:] if name_meaning(word, context) == FIXED]
+    fixed = [word for word in words[1:] if context.meaning_of(word) == FIXED]
     rest = [bare(word) for word in words[1:] if word not in fixed]
     if fixed and not rest:
         return {"group": words[0], "aspect": fixed[0]}

@@ -15,8 +15,6 @@ from leubench.project._readers.tables.rows import read_tables
 from leubench.project._readers.tables.sections import Section
 from leubench.telegram import Shaped, UserData
 
-_PAPERS = {".pdf", ".doc", ".docx", ".odt", ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dwg"}
-_CHECKSUMS = {".md5", ".sha1", ".sha256", ".sfv"}
 _README = re.compile(r"(read|lisez|lies|leggi)[ _-]?(me|moi|mich|mi)|licen[sc]e|sha256sums")
 _TELEGRAM_LIKE = re.compile(r"[0-9A-Za-z+/]{36}|((0[xX])?[0-9A-Fa-f]{2}[ ,]+){8}")
 
@@ -59,7 +57,7 @@ def _is_data(member: Member, context: Context) -> bool:
     suffix = member.path.suffix.lower()
     if context.mapping.ignores("files", member.name):
         context.note(f"The file {member.name} is left out, as the mapping file says.")
-    elif suffix in _PAPERS | _CHECKSUMS:
+    elif member.is_paper:
         context.note(f"The file {member.name} is a document, and is not read.")
     elif member.name.lower().endswith(ENDING):
         cause = f"is not read here; the mapping file stands outside, as {context.mapping.path}"

@@ -29,6 +29,8 @@ def read_design(members: list[Member], wanted: Collection[str], context: Context
     for member in members:
         if member not in kept:
             context.note(f"The file {member.name} is left out, as the mapping file says.")
+        elif member.is_paper:
+            context.note(f"The file {member.name} is a document, and is not read.")
         elif member not in candidates and not manifests:
             context.problems.append(f"{member.name} is no IMX file, and is not read.")
     roots: dict[str, Element] = {}
@@ -60,6 +62,8 @@ def _by_manifest(manifest: Element, members: list[Member], context: Context) -> 
     design = []
     for member in (member for member in members if member is not manifest.member):
         entry = listed.get(fold(member.name))
+        if member.is_paper:
+            continue
         if entry is None:
             context.problems.append(f"{member.name} is not in the manifest, and is not read.")
         elif entry.tag == "Media":

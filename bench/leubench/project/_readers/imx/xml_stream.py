@@ -10,7 +10,7 @@ from leubench.project._readers.folders.archive import Member
 
 NAMESPACE = "http://www.prorail.nl/IMSpoor"
 MAX_DEPTH = 100
-MAX_KEPT_ELEMENTS = 5_000_000
+MAX_KEPT_ELEMENTS = 2_000_000
 MAX_TOKEN_BYTES = 16 * MIB
 _SKIPPED = {"Metadata", "GeographicLocation", "RailConnectionInfo"}
 

@@ -6,15 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from leubench.base import InputError, choices, fold, quote
-from leubench.project._lamps import DARK, LampPattern
-from leubench.project._model import DEFAULT, FIXED, RESERVED, BaliseKind
+from leubench.project._model import DEFAULT, FIXED, BaliseKind
 from leubench.project._readers.entry import Context, Entry, Origin, same_telegram, telegrams_within
 from leubench.project._readers.mapping import IGNORE, OPEN, NeedsMapping, merged
 from leubench.project._readers.tables.columns import COLUMNS, Columns
-from leubench.project._readers.tables.lamp_cells import lamps_in, mark_of, single_colours
+from leubench.project._readers.tables.row_lamps import AS_ABOVE, RowLamps
 from leubench.project._readers.tables.sections import SPREADSHEET_ERROR, Section, roles_in, sections
 from leubench.project._readers.tables.sheet import Row, read_sheets
-from leubench.project._readers.words import ANY_LAMPS, bare, kind_of, meaning_of
+from leubench.project._readers.words import kind_of
 from leubench.telegram import Shaped, TelegramError, UserData, read
 
 ORIGIN, OBSERVED = "origin", "observed"
@@ -24,7 +23,6 @@ FileReader = Callable[[str, Origin], UserData | Shaped]
 """Gives the telegram in the file that a row names."""
 
 _MAX_DRAFT_ROWS = 50
-_SAME_LAMPS = "the lamps are those of the row above"
 
 
 def find_tables(data: bytes, path: Path, context: Context) -> list[Section]:
@@ -59,12 +57,6 @@ def read_tables(
     return entries
 
 
-def name_meaning(aspect: str, context: Context) -> str:
-    """`fault`, `default`, `fixed` or nothing, by the mapping file or else by the word itself."""
-    said = context.mapping.look_up("names", context.mapping.file.names, aspect)
-    return meaning_of(aspect) if said is None else said.replace("aspect", "")
-
-
 def _whole(cell: str) -> str:
     """Without the decimals that a spreadsheet's number format gives a whole number."""
     return cell.rstrip("0")[:-1] if re.fullmatch(r"\d+[.,]0+", cell) else cell
@@ -79,8 +71,7 @@ class _RowReader:
         self._others = [*self._columns.others, *(c for r, c in roles.items() if r != "telegram")]
         self._above: dict[str, str] = {}
         self._reported: set[int] = set()
-        self._spellings: dict[str, str] = {}
-        self._colours = single_colours(r.cell(roles.get("lamps")) for r in section.rows)
+        self._lamps = RowLamps(section.rows, self._columns, context)
 
     def entries(self, row: Row) -> Iterator[Entry]:
         columns = self._columns
@@ -96,9 +87,7 @@ class _RowReader:
         entry = self._entry(row, self._filled_down(row, cells))
         if columns.outputs:
             found = [
-                replace(entry, telegram=_telegram(row, row.cell(column)))
-                if not entry.leu
-                else replace(entry, telegram=_telegram(row, row.cell(column)), output=output)
+                replace(entry, telegram=_telegram(row, row.cell(column)), output=output)
                 for column, output in columns.outputs.items()
                 if row.cell(column)
             ] or [entry]
@@ -116,18 +105,15 @@ class _RowReader:
             elif role in cells and role in self._above and self._mapping.file.fill_down:
                 self._mapping.use("fill_down")
                 cells[role] = self._above[role]
-                if role == "aspect" and not self._has_lamps(row, cells):
-                    cells[_SAME_LAMPS] = "yes"
+                if role == "aspect" and not self._lamps.given(row, cells):
+                    cells[AS_ABOVE] = "yes"
         return cells
-
-    def _has_lamps(self, row: Row, cells: dict[str, str]) -> bool:
-        return bool(cells.get("lamps")) or any(map(row.cell, self._columns.lamps))
 
     def _is_balise(self, row: Row, cells: dict[str, str]) -> bool:
         """A row that only lacks its aspect must not pass for a fixed balise."""
         if "aspect" not in cells:
             return True
-        of_leu = cells["aspect"] or cells.get("output") or self._has_lamps(row, cells)
+        of_leu = cells["aspect"] or cells.get("output") or self._lamps.given(row, cells)
         return bool(cells.get("balise") and (cells.get("group") or cells.get("leu")) and not of_leu)
 
     def _telegram(self, row: Row, cells: dict[str, str]) -> UserData | Shaped | None:
@@ -167,13 +153,13 @@ class _RowReader:
 
     def _entry(self, row: Row, cells: dict[str, str]) -> Entry:
         aspect, said = cells.get("aspect", ""), cells.get("type", "")
-        if not aspect and "aspect" in cells and name_meaning(said, self._context):
+        if not aspect and "aspect" in cells and self._context.meaning_of(said):
             aspect = cells["aspect"] = said
         if self._is_balise(row, cells):
             return self._balise(row, cells, self._kind(row, said))
         if not aspect:
             raise self._empty(row, "aspect" if cells.get("leu", "-") else "leu")
-        meaning, lamps = self._meaning_and_lamps(row, cells, aspect)
+        meaning, lamps = self._lamps.with_meaning(row, cells, aspect)
         if meaning == FIXED:
             return replace(self._balise(row, cells, "fixed"), aspect=aspect, meaning=FIXED)
         if meaning == DEFAULT and cells.get("group") and not cells.get("leu"):
@@ -233,52 +219,6 @@ class _RowReader:
             raise self._empty(row, "balise")
         name = cells.get("name", "")
         return Entry(row.origin, None, group=group, balise=balise, kind=kind, name=name)
-
-    def _meaning_and_lamps(
-        self, row: Row, cells: dict[str, str], aspect: str
-    ) -> tuple[str, LampPattern | None]:
-        meaning = name_meaning(aspect, self._context)
-        if meaning and bare(cells.get("lamps", "")) in ANY_LAMPS:
-            return meaning, DARK
-        lamps = None if _SAME_LAMPS in cells else self._lamps(row, cells)
-        if not meaning or not lamps or not lamps.lit:
-            return meaning, lamps
-        is_mapped = self._mapping.look_up("names", self._mapping.file.names, aspect)
-        if fold(aspect) in RESERVED or is_mapped:
-            raise row.origin.error(f"{quote(aspect)} is a reserved name and has no lamps")
-        if self._columns.own_form:
-            self._context.note(f"{quote(aspect)} has lamps, so it is the name of an aspect.")
-            return "", lamps
-        cause = f"{quote(aspect)} is a word for the {meaning} telegram, but this row has lamps"
-        raise self._mapping.ask(row.origin.error(cause), names={aspect: "aspect"})
-
-    def _one_spelling(self, pattern: LampPattern) -> LampPattern:
-        for lamp in () if self._columns.own_form else sorted(pattern.lit):
-            if (other := self._spellings.setdefault(bare(lamp), lamp)) != lamp:
-                raise ValueError(
-                    f"it is not clear whether {quote(lamp)} is the lamp {quote(other)}"
-                )
-        return pattern
-
-    def _lamps(self, row: Row, cells: dict[str, str]) -> LampPattern | None:
-        mapping = self._mapping
-        if "lamps" in cells:
-            if said := mapping.look_up("cells", mapping.file.cells, cells["lamps"]):
-                return said
-            try:
-                lamps = lamps_in(cells["lamps"], self._colours, own_form=self._columns.own_form)
-                return self._one_spelling(lamps)
-            except ValueError as error:
-                doubt = row.origin.error(str(error))
-                raise mapping.ask(doubt, cells={cells["lamps"]: OPEN}) from None
-        lit: dict[str, set[str]] = {"steady": set(), "flashing": set(), "off": set()}
-        for column, lamp in self._columns.lamps.items():
-            if not (mark := mark_of(cell := row.cell(column), mapping)):
-                cause = f"it is not clear what {quote(cell)} means for the lamp {lamp}"
-                raise mapping.ask(row.origin.error(cause), marks={cell: OPEN})
-            lit[mark].add(lamp)
-        pattern = LampPattern(frozenset(lit["steady"]), frozenset(lit["flashing"]))
-        return pattern if self._columns.lamps else None
 
 
 def _telegram(row: Row, cell: str) -> UserData | Shaped | None:

@@ -50,7 +50,7 @@ def sections(sheet: Sheet, context: Context) -> Iterator[Section]:
         return
     found: list[Section] = []
     above: list[Row] = []
-    for row in _without_comments(sheet.rows, context):
+    for row in list(_without_comments(sheet.rows, context)):
         if row.holds_telegram:
             found = found or [_unknown_header(sheet, above, row, mapping)]
         elif len(roles := roles_in(row.cells, mapping)) > 1 and roles & _TELEGRAM_ROLES:
