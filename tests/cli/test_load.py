@@ -21,6 +21,7 @@ FAULTS = {
     "load-ignored": (1, ["failed", "not written"]),
     "load-cut": (3, ["unproven", "not written"]),
     "key-ignored": (1, ["loaded", "failed"]),
+    "forgets-key": (1, ["loaded", "loaded"]),
 }
 
 
@@ -144,3 +145,28 @@ def test_what_the_rig_cannot_reach_is_said_to_be_left_out(bench):
     assert result.json["not_loaded"] == [
         "Not loaded: the key of loop A. The rig has no link to its modem."
     ]
+
+
+def test_what_a_power_cycle_undoes_is_not_loaded():
+    with workbench(PROJECT, ["A"], ["forgets-key"]) as bench:
+        result = bench.run(*LOAD, "--yes", "--json")
+        assert (result.status, [each["kept"] for each in result.json["loads"]]) == (
+            1,
+            [True, False],
+        )
+        assert "the key of loop A, after a power cycle, key 3 -> 4" in result.text
+        del bench.rig["supply"]
+        bench.site.power(bench.site.volts)
+        blind = bench.run(*LOAD, "--yes", "--json")
+    assert (blind.status, [each["kept"] for each in blind.json["loads"]]) == (0, [None, None])
+    assert any("power cycle. The rig has no power supply" in t for t in blind.json["not_covered"])
+
+
+def test_the_record_keeps_what_a_load_left_out_and_that_it_was_strict(bench):
+    bench.rig["readers"]["A/2"].pop()
+    result = bench.run(*LOAD, "--yes", "--json", "--strict", "--out", "run")
+    left_out = "Loading the key of loop A. The rig has no link to its modem."
+    assert (result.status, left_out in result.json["not_covered"]) == (0, True)
+    assert read_record(Path("run")).run.strict
+    assert command("report", "run", "--format", "html", "--output", "run.html").status == 0
+    assert left_out in Path("run.html").read_text("utf-8")

@@ -14,7 +14,7 @@ from leubench.project._consistency import all_telegrams
 from leubench.project._load import load_project
 from leubench.telegram import parse
 from runs import PROJECT, table_rows, write_rows
-from workbench import NEW, command
+from workbench import command, telegram
 
 
 def index():
@@ -51,7 +51,7 @@ def test_awkward_names_stay_inside_the_folder_and_apart():
         "y" * 300,
         "y" * 301,
     ]
-    rows = [[name, "nul.", "red", "1", NEW.hex] for name in names]
+    rows = [[name, "nul.", "red", "1", telegram(group=n).hex] for n, name in enumerate(names)]
     write_rows(Path("t.csv"), [table_rows()[0], *rows])
     assert command("export", "t.csv", "--out", "out").status == 0
     assert len(list(Path("out").glob("leu_*.hex"))) == len(names)

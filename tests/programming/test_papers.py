@@ -5,17 +5,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from pypdf import PdfReader
 
 from leubench.programming._log.file import open_log, read_log
+from papers import pages
 from runs import PROJECT, SAMPLES
 from workbench import LOG, NEW, OLD, command, states, telegram
 
 SAMPLE = SAMPLES / "balise-log-v1.jsonl"
-
-
-def pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
 def labelled():
@@ -48,7 +44,8 @@ def test_only_proven_balises_are_certified_and_labelled_and_marked_as_simulated(
     shutil.copy(SAMPLE, LOG)
     assert command("balise", "certificate").status == 0
     certificate = pages("balise-certificate.pdf")
-    proven, _, rest = " ".join(certificate).rpartition("Not covered Serial")
+    listed = " ".join(certificate).partition("Proven by read-back")[2]
+    proven, _, rest = listed.partition("Balises that are not certified")
     for serial, state in states().items():
         assert (serial in proven, serial in labelled()) == (state == "good",) * 2
         assert serial in rest

@@ -22,6 +22,7 @@ FAULTS = {
     "write-ignored": (1, "failed", "The write had no effect", "set it aside as faulty"),
     "wrong-telegram-written": (1, "failed", "packet 65 V_TSR: expected 60 km/h", "set it aside"),
     "fading-balise": (1, "failed", "That was reading 3", "set it aside as faulty"),
+    "flaky-balise": (1, "failed", "That was reading 4", "set it aside as faulty"),
     "cabled-balise": (1, "failed", "A marker was written first", "disconnect the cable"),
     "power-loss": (3, "unproven", "lost the connection", "It may be half written"),
     "swapped-balise": (3, "unproven", "swapped for SIM-8001", "SIM-8001 may have taken the write"),

@@ -89,7 +89,7 @@ def test_a_group_with_a_missing_balise_is_never_whole():
     read["2.tlg"] = load_project(path).groups["G8"].balises[0].fixed.hex
     assert verdicts(command("verify", path, "--readings", folder(read), "--json")) == "ppppn"
     result = command("balise", "batch", path, "--rig", "virtual", answers=[""] * 3)
-    assert "no telegram for group G8, balise 2" in result.text
+    assert "Group G8, balise 2. The group is not whole" in result.text
     assert command("balise", "certificate", path, "-o", "all.pdf").status == 1
     assert command("balise", "certificate", path, "--group", "G7", "-o", "G7.pdf").status == 0
 

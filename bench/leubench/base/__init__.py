@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from leubench.base._schema import Schema, check_version, validate
     from leubench.base._text import (
         MAX_FILE_BYTES,
+        MAX_NAME,
         MIB,
         bounded,
         choices,

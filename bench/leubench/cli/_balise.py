@@ -195,17 +195,26 @@ def lookup(
 ) -> None:
     """Tell what the log knows of one balise. Exit status 0 only if it is good."""
     history = _read(log).history
-    stories = programming.stories(history, serial)
-    good = {told[-1].state for told in stories} == {"good"}
+    found = programming.look_up(history, serial)
     if as_json:
-        operations = programming.operations_json(history, [o for told in stories for o in told])
-        simulated = any(told[-1].begun.simulated for told in stories)
-        print_json({"good": good, "simulated": simulated, "operations": operations})
-    elif stories:
-        show(line for told in stories for line in programming.story(told))
-    if not stories:
+        print_json(programming.lookup_json(history, found))
+    elif found.stories:
+        show(programming.lookup_lines(found))
+    if not found.stories:
         tell(f"Balise {serial} is not in {log}. Identify it with `leubench balise read`.")
-    raise typer.Exit(PASSED if good else FAILED)
+    raise typer.Exit(PASSED if found.decision.result == "pass" else FAILED)
+
+
+@app.command()
+def recover(output: File, log: Log = LOG, operator: options.Operator = None) -> None:
+    """Write the sound part of a damaged log to a new log, in which no balise is good yet."""
+    history = programming.recover_log(log, output, operator).history
+    tell(f"Wrote {output}. {history.losses[-1]}")
+    tell(
+        f"The lost lines may tell of a failure of any balise, so each of the "
+        f"{len(history.latest())} in the log must be programmed again. Go on with --log {output}, "
+        f"and keep {log}."
+    )
 
 
 @app.command("log")
@@ -234,9 +243,10 @@ def certificate(
     serial: Serials = None,
     output: File = Path("balise-certificate.pdf"),
     log: Log = LOG,
+    as_json: options.Json = False,
 ) -> None:
     """Make a certificate to sign, for the balises that are proven by read-back."""
-    _paper(programming.as_certificate, log, source, group, serial, output)
+    _paper(programming.as_certificate, log, source, group, serial, output, as_json)
 
 
 @app.command()
@@ -247,9 +257,10 @@ def labels(
     skip: Annotated[int, Option(min=0, max=13, help="Labels gone from the first sheet.")] = 0,
     output: File = Path("balise-labels.pdf"),
     log: Log = LOG,
+    as_json: options.Json = False,
 ) -> None:
     """Make labels for the balises that are proven by read-back: A4, 14 of 99.1 x 38.1 mm."""
-    _paper(partial(programming.as_labels, skip=skip), log, source, group, serial, output)
+    _paper(partial(programming.as_labels, skip=skip), log, source, group, serial, output, as_json)
 
 
 def _wanted(given: str, **names: list[str] | None) -> "programming.Wanted":
@@ -288,19 +299,21 @@ def _paper(
     groups: list[str] | None,
     serials: list[str] | None,
     output: Path,
+    as_json: bool,
 ) -> NoReturn:
     if groups and not source:
         raise InputError("--group needs the project or list as INPUT")
     wanted = _wanted(source, group=groups) if source else None
     selection = programming.write_paper(make, _read(log), wanted, serials or (), output)
-    for line in [*selection.lacking, *selection.notes]:
-        tell(line)
-    for each in selection.bad:
-        tell(f"Left out: balise {each.begun.serial}: {programming.standing(each)[0]}.")
+    passed = selection.decision.result == "pass"
+    if as_json:
+        written = str(output) if selection.good else None
+        print_json({**programming.paper_json(selection), "file": written})
+    show(programming.paper_lines(selection), stderr=True)
     if selection.good:
-        marks = ", simulated" * selection.simulated + ", INCOMPLETE" * bool(selection.lacking)
+        marks = ", simulated" * selection.simulated + ", INCOMPLETE" * (not passed)
         tell(f"Wrote {output}: {len(selection.good)} proven{marks}")
     else:
         stale = f" {output} is from an earlier time." * output.exists()
         tell(f"No balise is proven by read-back, so nothing was written.{stale}")
-    raise typer.Exit(PASSED if selection.good and not selection.lacking else FAILED)
+    raise typer.Exit(PASSED if passed else FAILED)

@@ -42,6 +42,7 @@ def load(
         bool, Option("--field", help="Verify with the field procedure, as `verify --field`.")
     ] = False,
     plan: options.PlanName = None,
+    strict: options.Strict = False,
     out: options.Out = None,
     operator: options.Operator = None,
     fault: options.Faults = None,
@@ -53,6 +54,7 @@ def load(
         rig,
         field=field,
         plan=plan,
+        strict=strict,
         leus=leu or [],
         out=out,
         operator_name=operator,

@@ -87,10 +87,11 @@ def verdict_block(
     simulated: bool,
     observed: bool = False,
     remarks: Sequence[str] = (),
+    word: str = "",
 ) -> list[Flowable]:
     """For the top of page one: the verdict with its scope, and what it does not cover."""
     block: list[Flowable] = [
-        banner(verdict_line(verdict, simulated, observed), reason, verdict.result)
+        banner(verdict_line(verdict, simulated, observed, word), reason, verdict.result)
     ]
     block += [text(remark, 9, bold=True, spaceBefore=3) for remark in remarks[:_MOST_REMARKS]]
     if not_covered := verdict.not_covered:

@@ -22,6 +22,7 @@ class BaliseResult:
     written: bool
     """The balise may have changed, whatever the verdict."""
     simulated: bool
+    not_covered: tuple[str, ...] = ()
 
 
 def program_balise(
@@ -60,5 +61,11 @@ def program_balise(
     message = "\n".join([*(change.text for change in report.differences), report.message])
     serial = report.balise.serial if report.balise else None
     return BaliseResult(
-        report.verdict, message, tuple(report.advice), serial, report.written, report.simulated
+        report.verdict,
+        message,
+        tuple(report.advice),
+        serial,
+        report.written,
+        report.simulated,
+        tuple(report.decision.not_covered),
     )

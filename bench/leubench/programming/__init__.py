@@ -17,19 +17,22 @@ if TYPE_CHECKING:
     from leubench.programming._export import INDEX, export_project
     from leubench.programming._leus.procedure import load_leus
     from leubench.programming._log.file import BaliseLog, read_log
-    from leubench.programming._log.selection import Selection, stories
+    from leubench.programming._log.recovery import recover_log
+    from leubench.programming._log.selection import Selection, look_up
     from leubench.programming._papers import write_paper
     from leubench.programming._restriction import Restriction
     from leubench.programming._views.balises import (
         balise_table,
         batch_json,
         batch_lines,
+        lookup_json,
+        lookup_lines,
         operations_csv,
         operations_json,
+        paper_json,
+        paper_lines,
         report_json,
         report_lines,
-        standing,
-        story,
     )
     from leubench.programming._views.certificate import as_certificate
     from leubench.programming._views.labels import as_labels

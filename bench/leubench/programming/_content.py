@@ -1,12 +1,12 @@
 """What a balise sends, and whose telegram that is."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from leubench.base import MAX_NAME
 from leubench.evidence import Stored, StoredData, StoredShaped
-from leubench.project import fingerprint
+from leubench.project import Address, address_of, fingerprint, header_of
 from leubench.rig import Reading
-from leubench.telegram import Layouts, UserData, decode
+from leubench.telegram import Layouts, UserData
 from leubench.verification import field_changes
 
 _COUNTER, _HEADER_BITS = slice(17, 25), 50
@@ -14,21 +14,14 @@ _FITS_NO_MESSAGE, _END = f"{254:08b}", f"{255:08b}"
 _MARKER_FILL = "0110" * 8
 
 
-class Identity(NamedTuple):
-    nid_c: int
-    nid_bg: int
-    n_pig: int
-
-    def __str__(self) -> str:
-        return f"NID_C {self.nid_c}, NID_BG {self.nid_bg}, N_PIG {self.n_pig}"
-
-
-def identity(telegram: UserData) -> Identity | None:
+def identity(telegram: UserData) -> Address | None:
     """`None` for a loop message, and for what is not sent from track to train."""
-    header = decode(telegram).header
-    if "NID_BG" not in header or not header["Q_UPDOWN"]:
-        return None
-    return Identity(header["NID_C"], header["NID_BG"], header["N_PIG"])
+    return address_of(telegram) if header_of(telegram)["Q_UPDOWN"] else None
+
+
+def clipped(words: str, most: int = MAX_NAME) -> str:
+    """A log of version 1 may hold text of any length, which no page could show."""
+    return words if len(words) <= most else f"{words[:most]}... (cut at {most} characters)"
 
 
 def marker(telegram: UserData) -> UserData:
@@ -60,14 +53,17 @@ class Content(Stored):
     signal: bool = False
     steady: bool = True
     """All readings saw the same."""
+    flaw: str = ""
+    """What was wrong with the way in which a valid telegram was sent."""
 
     @classmethod
-    def of(cls, readings: Sequence[Reading]) -> "Content":
+    def of(cls, readings: Sequence[Reading], flaw: str = "") -> "Content":
         return cls(
             telegrams=tuple(dict.fromkeys(t for each in readings for t in each.telegrams)),
             shaped=tuple(dict.fromkeys(s for each in readings for s in each.shaped)),
             signal=any(each.signal or each.telegrams for each in readings),
             steady=len({each.telegrams for each in readings}) == 1,
+            flaw=flaw,
         )
 
     @property
@@ -75,13 +71,17 @@ class Content(Stored):
         """The one valid telegram that every reading saw."""
         return self.telegrams[0] if self.steady and len(self.telegrams) == 1 else None
 
+    def shows(self, telegram: UserData | None) -> bool:
+        """Whether every reading saw this telegram, soundly sent."""
+        return telegram is not None and self.telegram == telegram and not self.flaw
+
     @property
-    def identities(self) -> list[Identity]:
+    def identities(self) -> list[Address]:
         return list(dict.fromkeys(filter(None, map(identity, self.telegrams))))
 
     def __str__(self) -> str:
         if self.telegram:
-            return titled(self.telegram)
+            return titled(self.telegram) + f", badly. {self.flaw.rstrip('.')}" * bool(self.flaw)
         if self.telegrams:
             return "no steady telegram: the readings differ from each other"
         if self.signal:

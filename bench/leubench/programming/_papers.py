@@ -19,7 +19,10 @@ def write_paper(
     """`make` is `as_certificate` or `as_labels`. Without a proven balise, nothing is written."""
     if output.suffix.lower() != ".pdf":
         raise InputError("this is a PDF, so its name must end in .pdf", output)
-    selection = select(log.history, wanted.any_list() if wanted else None, serials)
+    work = wanted.any_list() if wanted else None
+    if work and (fitness := work.fitness()).state != "proven":
+        return Selection(work.scope, fitness.reason, [fitness])
+    selection = select(log.history, work, serials)
     if selection.good:
         write_file(output, make(selection, log.hash))
     return selection

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
         group_problems,
         loop_identity,
     )
-    from leubench.project._headers import fingerprint
+    from leubench.project._headers import Address, address_of, fingerprint, header_of
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of
     from leubench.project._load import load_project, load_unless_bare, load_waivers
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         Project,
     )
     from leubench.project._names import Distinct, Lamp, Name, Pattern
+    from leubench.project._placement import header_problems, misnumbered, misplaced
     from leubench.project._readers.mapping import NeedsMapping
     from leubench.project._readers.tables.columns import COLUMNS
     from leubench.project._readers.tables.rows import OBSERVED, ORIGIN

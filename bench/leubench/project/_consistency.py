@@ -1,9 +1,9 @@
 """What the telegrams of a project say about each other: groups, and loops with their markers."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 
-from leubench.project._headers import header_of
-from leubench.project._model import DEFAULT, Balise, Group, Project
+from leubench.project._model import DEFAULT, FIXED, Balise, Group, Project
+from leubench.project._placement import header_problems
 from leubench.telegram import UserData, check_group, decode
 
 LOOP_ANNOUNCEMENT = 134
@@ -15,11 +15,15 @@ def group_problems(
     """Check every message that the group can send while its LEUs work.
 
     Balises behind the same lamps always show the same aspect, so they are checked aspect by aspect.
-    Of a group with missing balises, only the headers of the others are checked.
+    A missing balise is taken to be as harmless as can be, so the others are still checked.
     """
-    if group.missing:
-        return list(_part_problems([telegrams_of(balise) for balise in group.balises]))
+    headers = list(header_problems(map(telegrams_of, group.balises)))
     sent = [{a: t for a, t in telegrams_of(b).items() if a != DEFAULT} for b in group.balises]
+    if group.missing:
+        like = next((telegram for each in sent for telegram in each.values()), None)
+        if headers or like is None:
+            return headers
+        sent = [each or {FIXED: _stand_in(like, n_pig)} for n_pig, each in enumerate(sent)]
     wired = [project.leus[b.leu].wired_as if b.leu else None for b in group.balises]
     messages: dict[str, list[list[UserData]]] = {}
     for leu, telegrams in zip(wired, sent, strict=True):
@@ -31,24 +35,15 @@ def group_problems(
     problems: dict[str, str] = {}
     for where, balises in (messages or {"": [list(each.values()) for each in sent]}).items():
         for problem in check_group(balises):
-            problems.setdefault(str(problem), where)
-    return [where + problem for problem, where in problems.items()]
+            if not (group.missing and "M_DUP" in problem):  # Its twin may be the missing one.
+                problems.setdefault(str(problem), where)
+    return [where + problem for problem, where in problems.items()] or headers
 
 
-def _part_problems(balises: Sequence[Mapping[str, UserData]]) -> Iterator[str]:
-    headers = [
-        (number, header_of(telegram))
-        for number, sent in enumerate(balises, 1)
-        for aspect, telegram in sent.items()
-        if aspect != DEFAULT
-    ]
-    for name in ("NID_C", "NID_BG", "N_TOTAL", "Q_LINK"):
-        if len({header.get(name) for _, header in headers}) > 1:
-            listed = dict.fromkeys(f"balise {n} has {header.get(name)}" for n, header in headers)
-            yield f"{name} differs within the group: {', '.join(listed)}"
-    for number, position in dict.fromkeys((n, header.get("N_PIG")) for n, header in headers):
-        if position not in (None, number - 1):
-            yield f"balise {number} has N_PIG {position}, where its place needs {number - 1}"
+def _stand_in(like: UserData, n_pig: int) -> UserData:
+    """Of the same group, without packets, as no duplicate, and with the counter that fits all."""
+    header = f"{like.bits[:9]}{n_pig:03b}{like.bits[12:15]}00{255:08b}{like.bits[25:50]}"
+    return UserData(header.ljust(len(like.bits), "1"))
 
 
 def all_telegrams(project: Project) -> Iterator[UserData]:

@@ -124,6 +124,25 @@ def fading_balise(target: Target) -> None:
 
 
 @_of_balise
+def flaky_balise(target: Target) -> None:
+    """A balise is silent at one reading in nine, first at the fourth after a write."""
+    place = target.equipment.workplace
+    write = place.write
+
+    def weaken(balise: Balise, bits: str) -> None:
+        write(balise, bits)
+        times = count(1)
+
+        def powered_up() -> None:
+            if place.balise is balise:
+                balise.memory = None if next(times) % 9 == 4 else bits
+
+        place.powered_up = powered_up
+
+    place.write = weaken
+
+
+@_of_balise
 def used_balise(target: Target) -> None:
     """The balise is not blank: it holds the telegram of another group."""
     _each_balise(target, lambda balise: replace(balise, memory=shaped(_stranger())))
@@ -177,11 +196,22 @@ def load_cut(target: Target) -> None:
     line.deliver = cut
 
 
-@_of_load
-def key_ignored(target: Target) -> None:
-    """A modem accepts a new key, and keeps its old one."""
+def _modem_with_old_key(target: Target) -> ModemPort:
     for unit in target.equipment.link.units:
         if isinstance(unit, ModemPort) and unit.modem.cable.leu is target.leu:
             unit.modem.key = (unit.modem.key + 1) % 15
-            return unit.on(LOAD_KEY, lambda _: None)
+            return unit
     raise Inapplicable("a Euroloop")
+
+
+@_of_load
+def key_ignored(target: Target) -> None:
+    """A modem accepts a new key, and keeps its old one."""
+    _modem_with_old_key(target).on(LOAD_KEY, lambda _: None)
+
+
+@_of_load
+def forgets_key(target: Target) -> None:
+    """A modem takes a new key, and goes back to its old one when it loses power."""
+    modem = _modem_with_old_key(target).modem
+    modem.wakes_with = modem.key

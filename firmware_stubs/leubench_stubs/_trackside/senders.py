@@ -89,6 +89,12 @@ class Modem(Source):
     stale: str | None = None
     """What a faulty modem goes on sending without its LEU."""
     electrical: Electrical = field(default_factory=Electrical)
+    wakes_with: int | None = None
+    """The key to which a faulty modem goes back when it loses power."""
+
+    def lose_power(self) -> None:
+        if self.wakes_with is not None:
+            self.key = self.wakes_with
 
     def timeline(self, since: float) -> Timeline:
         if self.cut:

@@ -100,3 +100,6 @@ class Site:
     def power(self, volts: float) -> None:
         for leu in self.leus.values():
             leu.power(volts)
+        for end in self.ends.values():
+            if isinstance(end, Modem) and not volts:
+                end.lose_power()

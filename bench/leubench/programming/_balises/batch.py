@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
-from leubench.base import Declined, fold
-from leubench.evidence import Result
+from leubench.base import Declined, RigError, fold
+from leubench.evidence import Claim, Result, Verdict, decide
 from leubench.programming._balises.operations import Operations
-from leubench.programming._balises.report import Report
+from leubench.programming._balises.report import Report, sentence
+from leubench.programming._log.claims import holders, list_claims, rejected, unfit
 from leubench.programming._log.history import Operation
-from leubench.programming._log.selection import holders
 from leubench.programming._work_list.jobs import Job, Place, Refused, WorkList
 from leubench.rig import BaliseIdentity
 
@@ -24,6 +24,8 @@ class Batch:
     presented: Callable[[Job], None] = lambda job: None
     """Called when the operator says that the balise for this job lies on the programmer."""
     reports: list[Report] = field(default_factory=list)
+    trouble: str = ""
+    """What ended the batch, if the log did."""
     _touched: set[str] = field(default_factory=set)
 
     def pending(self) -> list[Job]:
@@ -38,22 +40,32 @@ class Batch:
         latest = self.operations.history.latest()
         return [o for o in latest if o.begun.serial in self._touched and o.state != "good"]
 
+    @cached_property
+    def decision(self) -> Verdict:
+        """Once the batch has run. Earlier rejects are named, and those of this sitting fail it."""
+        history, rejects = self.operations.history, self.rejects()
+        claims = list_claims(self.work, history)
+        claims += [Claim(each.title, "refuted", each.message) for each in rejects]
+        claims += rejected([each for each in unfit(self.work, history) if each not in rejects])
+        broken_off = bool(self.trouble or self.pending())
+        return decide(claims, scope=self.work.scope, broken_off=broken_off)
+
     @property
     def verdict(self) -> Result:
-        return "error" if self.pending() else "fail" if self.rejects() else "pass"
+        return self.decision.result
 
     @property
     def simulated(self) -> bool:
         return self.operations.equipment.rig.simulated
 
     def conclusion(self) -> list[str]:
-        total, left = len(self.work.jobs), len(self.pending())
-        lines = [f"{total - left} of {total} balises are proven by read-back."]
+        total, left = len(self.work.jobs) + len(self.work.gaps), len(self.pending())
+        lines = [f"{len(self.work.jobs) - left} of {total} balises are proven by read-back."]
+        lines += [self.trouble] * bool(self.trouble)
         if left:
             lines.append("To go on, run the same command again.")
         if serials := ", ".join(each.begun.serial for each in self.rejects()):
             lines.append(f"These MUST NOT BE INSTALLED: {serials}.")
-        lines += self.work.not_whole() + list(self.work.project.problems)
         return lines + [
             f"Not in the list, for want of a default telegram: {place}." for place in self.work.gaps
         ]
@@ -61,19 +73,22 @@ class Batch:
     def run(self) -> None:
         """Until every place is done or skipped, or the operator stops."""
         skipped: set[Place] = set()
-        first = len(self.operations.keeper.log.history.operations)
+        log = self.operations.keeper.log
+        first = len(log.history.operations)
         try:
             while jobs := [job for job in self.pending() if job.place not in skipped]:
                 answer = self._ask(jobs[0])
+                log.confirm()
                 if answer == "skip":
                     skipped.add(jobs[0].place)
                 elif answer == "stop" or self._program(jobs[0]).interrupted:
                     break
+            log.confirm()
         except KeyboardInterrupt:
             pass
-        self._touched |= {
-            o.begun.serial for o in self.operations.keeper.log.history.operations[first:]
-        }
+        except RigError as error:
+            self.trouble = sentence(error)
+        self._touched |= {each.begun.serial for each in log.history.operations[first:]}
 
     def _ask(self, job: Job) -> str:
         total = len(self.work.jobs)
@@ -91,7 +106,7 @@ class Batch:
         try:
             report = self.operations.program(job, admit=partial(self._admit, job))
         except Declined as error:
-            report = Report(job, message=error.brief, simulated=self.simulated)
+            report = Report(job, message=error.brief, broken_off=True, simulated=self.simulated)
         self.reports.append(report)
         self.show(report)
         return report

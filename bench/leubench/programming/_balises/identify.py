@@ -39,4 +39,10 @@ def _in_list(telegram: UserData, judge: Judge, work: WorkList) -> list[str]:
         for job in work.jobs
         if identity(job.telegram) == identity(telegram)
     ]
-    return lines or near or [f"This telegram is not in {name}."]
+    faults = [
+        f"But {name} fails its checks there: {problem}."
+        for job in work.jobs
+        if job.telegram == telegram
+        for problem in job.context
+    ]
+    return lines + faults or near or [f"This telegram is not in {name}."]

@@ -1,17 +1,18 @@
 """Keeping the log: each operation is announced before it is done, and closed with its result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leubench.base import RigError, __version__, uninterrupted
-from leubench.evidence import Result, now
+from leubench.evidence import Result, decide, now
 from leubench.programming._balises.programmer import Swapped
 from leubench.programming._balises.read_back import Proof
 from leubench.programming._balises.report import sentence
 from leubench.programming._content import Content
+from leubench.programming._log.entries import Action, Begun, Ended
 from leubench.programming._log.file import BaliseLog
-from leubench.programming._log.history import Action, Begun, Ended, History, Operation
+from leubench.programming._log.history import History, Operation
 from leubench.project import Project
 from leubench.rig import VIRTUAL, BaliseIdentity, Rig
 from leubench.telegram import UserData
@@ -68,7 +69,9 @@ class LogKeeper:
             intruder = error.intruder if isinstance(error, Swapped) else ""
             self._end(operation, "error", Proof(False, sentence(error)), intruder)
             raise
-        self._end(operation, "pass" if proof.holds else "fail", proof)
+        if proof.holds and (past := operation.record.reason):
+            proof = replace(proof, message=f"{past} This time, e{proof.message[1:]}")
+        self._end(operation, decide([proof.claim, operation.record]).result, proof)
         return proof
 
     def _end(self, operation: Operation, verdict: Result, proof: Proof, intruder: str = "") -> None:

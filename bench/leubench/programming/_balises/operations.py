@@ -1,17 +1,19 @@
 """The procedures for one balise: read, program, verify and restore."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from leubench.base import Consent, Declined, InputError, Operator, RigError, require
+from leubench.evidence import Claim
 from leubench.programming._balises import safeguards
 from leubench.programming._balises.log_keeper import LogKeeper, Task
 from leubench.programming._balises.programmer import Equipment, Swapped
-from leubench.programming._balises.read_back import Proof, read_back
+from leubench.programming._balises.read_back import Proof, present_content, read_back
 from leubench.programming._balises.report import Report, after_failure, sentence, unrestorable
 from leubench.programming._content import Content, changes, marker, titled
+from leubench.programming._log.claims import losses
 from leubench.programming._log.history import History
 from leubench.programming._work_list.jobs import Job, Place, Refused
 from leubench.project import Project
@@ -28,6 +30,8 @@ class Operations:
     keeper: LogKeeper
     operator: Operator
     rounds: int = ROUNDS
+    unlisted: Sequence[Claim] = ()
+    """What the list lacks around the one place that is worked on."""
 
     @cached_property
     def judge(self) -> Judge:
@@ -43,16 +47,26 @@ class Operations:
 
     def read(self) -> Report:
         """Nothing is compared, so nothing passes; but it can fail."""
-        with self._reporting(Report()) as report:
+        with self._reporting(Report(instead="read")) as report:
             balise, content = self._inspect(report)
             report.message = f"The balise sends {content}."
-            sent = content.telegram
+            sent, known = content.telegram, self.history.of(balise.serial)[-1:]
+            steady = Claim("A steady telegram", "proven" if content.shows(sent) else "refuted")
+            report.findings.append(steady)
             if sent and (problems := Job(Place(), sent).problems(self.project.layouts)):
                 report.advice.append(f"It fails its checks: {'; '.join(problems)}.")
+                report.findings.append(Claim("The telegram's checks", "refuted"))
+            # A later verification must know of it, even if the balise had no proof to lose.
+            if steady.state == "refuted" and not any(last.state == "failed" for last in known):
+                meant = [Task("verify", last.begun.place, last.telegram) for last in known]
+                meant += [Task("verify", "an unknown place", each) for each in content.telegrams]
+                for task in meant[:1]:
+                    self._log_failure(task, balise, content, report.message)
             for last in self.history.of(balise.serial)[-1:]:
                 if last.state in ("failed", "unproven"):
-                    report.advice += [last.message, *after_failure(last)]
-            report.verdict = "read" if sent and not report.advice else "fail"
+                    report.advice += [last.message] * (last.message != report.message)
+                    report.advice += after_failure(last)
+                    report.findings.append(Claim("Its standing in the log", "refuted"))
         return report
 
     def program(
@@ -63,14 +77,16 @@ class Operations:
         admit: Callable[[BaliseIdentity], None] | None = None,
     ) -> Report:
         """A batch gives `admit`, which may refuse a balise. There, a blank one needs no "yes"."""
-        with self._reporting(Report(job)) as report:
+        with self._reporting(self._report(job)) as report:
+            report.instead = "dry run" if dry_run else None
             safeguards.sound_telegram(job, self.project)
             balise, before = self._inspect(report, admit)
             self._show(report, job.telegram, before)
             safeguards.right_type(job, balise)
             safeguards.own_content(self.operator, self.judge, balise, before)
             if dry_run:
-                report.verdict, report.message = "dry run", "The telegram passes its checks."
+                report.message = "The telegram passes its checks."
+                report.findings.append(Claim("The telegram's checks", "proven"))
                 if others := safeguards.other_identity(job.telegram, before):
                     report.advice.append(f"Overwriting {others} needs {Consent.IDENTITY}.")
                 return report
@@ -86,7 +102,7 @@ class Operations:
         return report
 
     def verify(self, job: Job) -> Report:
-        with self._reporting(Report(job)) as report:
+        with self._reporting(self._report(job)) as report:
             safeguards.sound_telegram(job, self.project)
             balise, before = self._inspect(report)
             safeguards.right_type(job, balise)
@@ -100,7 +116,8 @@ class Operations:
 
     def restore(self, offered_for: BaliseIdentity | None = None) -> Report:
         """Put back what the balise held before it was programmed."""
-        with self._reporting(Report()) as report:
+        unchecked = Claim("That the former content suits any place", reason="It is not compared.")
+        with self._reporting(Report(None, "the former content", [unchecked])) as report:
             balise, present = self._inspect(report)
             if offered_for and offered_for.serial != balise.serial:
                 raise Swapped(offered_for, balise)
@@ -126,17 +143,21 @@ class Operations:
             self._carry_out(report, Task("restore", "its former content", saved), mark_first=True)
         return report
 
+    def _report(self, job: Job) -> Report:
+        return Report(job, str(job.place), list(self.unlisted))
+
     @contextmanager
     def _reporting(self, report: Report) -> Iterator[Report]:
         try:
             yield report
         except Refused as refusal:
-            report.verdict, report.message = "fail", sentence(refusal)
+            report.refuse(sentence(refusal))
         except (RigError, KeyboardInterrupt) as error:
-            report.verdict, report.message = "error", sentence(error)
+            report.broken_off, report.message = True, sentence(error)
             report.interrupted = isinstance(error, KeyboardInterrupt)
         finally:
             report.simulated = self.equipment.rig.simulated
+            report.findings += losses(self.history)
         if report.operation and report.operation.state in ("failed", "unproven"):
             report.advice = after_failure(report.operation)
         elif report.operation and report.operation.state == "restored":
@@ -148,16 +169,21 @@ class Operations:
         balise = report.balise = self.equipment.balise()
         if admit:
             admit(balise)
-        content = report.before = self.equipment.content(balise)
+        content = report.before = present_content(self.equipment, self.judge, balise)
         for last in self.history.of(balise.serial)[-1:]:
-            if last.state == "good" and content.telegram != last.telegram:
+            if last.state in ("good", "restored") and not content.shows(last.telegram):
                 # Whatever else happens now, it must not stay marked good.
                 message = f"It was proven to hold {titled(last.telegram)}, but sends {content}."
                 task = Task("verify", last.begun.place, last.telegram)
-                operation = self.keeper.begin(task, balise, content)
-                self.keeper.finish(operation, partial(Proof, False, message, content))
+                self._log_failure(task, balise, content, message)
                 self.operator.say(f"Balise {balise.serial} is no longer good. {message}")
+                if not self.keeper.log.journal:
+                    self.operator.say("A dry run does not log that. `balise read` does.")
         return balise, content
+
+    def _log_failure(self, task: Task, balise: BaliseIdentity, seen: Content, message: str) -> None:
+        operation = self.keeper.begin(task, balise, seen)
+        self.keeper.finish(operation, partial(Proof, False, message, seen))
 
     def _show(self, report: Report, telegram: UserData, before: Content) -> None:
         assert report.balise
@@ -185,24 +211,27 @@ class Operations:
                 self._write, balise, task.telegram, mark_first and balise.kind != "fixed"
             )
         proof = self.keeper.finish(report.operation, work)
-        report.verdict = "pass" if proof.holds else "fail"
         report.message, report.differences = proof.message, proof.differences
 
     def _compare(self, balise: BaliseIdentity, telegram: UserData, before: Content) -> Proof:
         proof = read_back(self.equipment, self.judge, balise, telegram, self.rounds)
-        if proof.holds and before.telegram != telegram:
+        if proof.holds and not before.shows(telegram):
             return Proof(False, f"It is right now, but a moment ago it sent {before}.", before)
         return proof
 
     def _write(self, balise: BaliseIdentity, telegram: UserData, mark_first: bool) -> Proof:
         if mark_first:
-            self.equipment.write(balise, marker(telegram))
+            self._put(balise, marker(telegram))
             proof = read_back(self.equipment, self.judge, balise, marker(telegram), 1)
             if not proof.holds:
                 lead = "A marker was written first, to see whether the balise sends its own memory."
                 return Proof(False, f"{lead} {proof.message}", proof.read)
-        self.equipment.write(balise, telegram)
+        self._put(balise, telegram)
         return read_back(self.equipment, self.judge, balise, telegram, self.rounds)
+
+    def _put(self, balise: BaliseIdentity, telegram: UserData) -> None:
+        self.keeper.log.confirm()
+        self.equipment.write(balise, telegram)
 
     def _name_twins(self, report: Report, job: Job) -> None:
         twins = [
@@ -228,7 +257,7 @@ class Operations:
             try:
                 report.restore = self.restore(report.balise)
             except Declined as error:
-                report.restore = Report(message=error.brief)
+                report.restore = Report(message=error.brief, broken_off=True)
             report.interrupted = report.restore.interrupted
         if report.restore and report.restore.verdict == "pass":
             serial = report.balise.serial

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from leubench.programming._balises.log_keeper import LogKeeper
 from leubench.programming._balises.operations import ROUNDS, Operations
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._balises.report import Report, sentence
+from leubench.programming._log.claims import unlisted
 from leubench.programming._log.file import BaliseLog, open_log, read_log
 from leubench.programming._work_list.jobs import Job, Refused, no_project
 from leubench.programming._work_list.source import Wanted
@@ -72,7 +73,8 @@ def program_batch(setup: Setup, wanted: Wanted, listen: Callable[[Report], None]
         try:
             operations.equipment.open()
         except RigError as error:
-            return Report(message=sentence(error), simulated=operations.equipment.rig.simulated)
+            simulated = operations.equipment.rig.simulated
+            return Report(message=sentence(error), broken_off=True, simulated=simulated)
         batch = Batch(operations, work, listen, lay)
         batch.run()
         return batch
@@ -88,12 +90,14 @@ def _one(
     job = work.only()
     with _operations(setup, work.project, writes=writes, logs=logs) as (operations, lay):
         lay(job)
-        return act(operations, job)
+        around = [replace(claim, essential=False) for claim in unlisted(work)]
+        return act(replace(operations, unlisted=around), job)
 
 
 def _refused(setup: Setup, refusal: Refused) -> Report:
-    message = f"{sentence(refusal)}\nNothing was written."
-    return Report(verdict="fail", message=message, simulated=is_virtual(setup.rig))
+    report = Report(simulated=is_virtual(setup.rig))
+    report.refuse(f"{sentence(refusal)}\nNothing was written.")
+    return report
 
 
 @contextmanager

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 
-from leubench.base import InputError, RigError, postponed
-from leubench.programming._content import Content
-from leubench.rig import BaliseIdentity, Programmer, Reading, Rig
+from leubench.base import InputError, RigError, bounded, postponed
+from leubench.rig import BaliseIdentity, DeviceSpec, Programmer, Reading, Rig
 from leubench.telegram import UserData
-
-_SAVING_ROUNDS = 2
 
 
 class Swapped(RigError):
@@ -33,15 +30,23 @@ class Equipment:
         for spec in self._readers:
             if self.rig.reader(spec).interface() != "air":
                 raise RigError(f"{spec} does not read through the air gap")
+            _within_limit(spec, identity=self.rig.identities[str(spec)])
 
     @property
     def _programmer(self) -> Programmer:
         programmer: Programmer = self.rig.device(self._spec)
         return programmer
 
+    def _lying_there(self) -> BaliseIdentity | None:
+        if balise := self._programmer.balise():
+            _within_limit(self._spec, serial_number=balise.serial, model=balise.model)
+            if not balise.serial.strip():
+                raise RigError(f"{self._spec} gives no serial number, so the log cannot name it")
+        return balise
+
     def balise(self) -> BaliseIdentity:
         self.open()
-        balise = self._programmer.balise()
+        balise = self._lying_there()
         if balise is None:
             raise RigError(
                 "There is no balise on the programmer. Lay one on it, without its metal cover; "
@@ -50,7 +55,7 @@ class Equipment:
         return balise
 
     def confirm(self, balise: BaliseIdentity) -> None:
-        found = self._programmer.balise()
+        found = self._lying_there()
         if found is None or found.serial != balise.serial:
             raise Swapped(balise, found)
 
@@ -62,7 +67,7 @@ class Equipment:
             for spec in self._readers:
                 reading = self.rig.reader(spec).read()
                 self.confirm(balise)
-                if heard and not (reading.signal or reading.telegrams):
+                if heard and _silent(reading) and self._deaf(spec):
                     raise RigError(
                         f"{spec} hears nothing, though the programmer hears the balise; "
                         "check its place and its cable"
@@ -70,8 +75,9 @@ class Equipment:
                 heard = bool(reading.telegrams)
                 yield str(spec), reading
 
-    def content(self, balise: BaliseIdentity) -> Content:
-        return Content.of([reading for _, reading in self.readings(balise, _SAVING_ROUNDS)])
+    def _deaf(self, spec: DeviceSpec) -> bool:
+        """A balise that falls silent now and then must not be put down to the rig."""
+        return _silent(self.rig.reader(spec).read()) and not _silent(self._programmer.read())
 
     def write(self, balise: BaliseIdentity, telegram: UserData) -> None:
         self.confirm(balise)
@@ -95,3 +101,15 @@ class Equipment:
             # Not every programmer can make sure of the serial number as it writes.
             swap.intruder = swap.found.serial if swap.found else ""
             raise
+
+
+def _silent(reading: Reading) -> bool:
+    return not (reading.signal or reading.telegrams)
+
+
+def _within_limit(spec: DeviceSpec, **names: str) -> None:
+    try:
+        for what, name in names.items():
+            bounded(name, f"the {what.replace('_', ' ')}")
+    except ValueError as error:
+        raise RigError(f"{spec}: {error}") from None

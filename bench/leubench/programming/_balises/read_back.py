@@ -1,13 +1,17 @@
-"""Reading a balise back. The programmer's own "OK" counts for nothing."""
+"""Reading a balise. The programmer's own "OK" counts for nothing."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 
+from leubench.base import RigError
+from leubench.evidence import Claim
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._content import Content
-from leubench.rig import BaliseIdentity
+from leubench.rig import BaliseIdentity, Reading
 from leubench.telegram import UserData
-from leubench.verification import FieldChange, Judge, Step
+from leubench.verification import FieldChange, Judge, Outcome, Step
+
+_SAVING_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -18,23 +22,44 @@ class Proof:
     readings: dict[str, int] = field(default_factory=dict)
     differences: tuple[FieldChange, ...] = ()
 
+    @property
+    def claim(self) -> Claim:
+        return Claim("The read-back", "proven" if self.holds else "refuted", self.message, True)
+
+
+def _judged(judge: Judge, reading: Reading, telegram: UserData) -> Outcome:
+    outcome = judge.telegram(Step(part="programming", action="fixed", expected=telegram), reading)
+    if outcome.verdict not in ("pass", "fail"):
+        raise RigError(f"A reading could not be judged. {outcome.message}")
+    return outcome
+
+
+def _content(judge: Judge, readings: list[Reading]) -> Content:
+    outcomes = (_judged(judge, r, r.telegrams[0]) for r in readings if len(r.telegrams) == 1)
+    return Content.of(readings, next((o.message for o in outcomes if o.verdict != "pass"), ""))
+
+
+def present_content(equipment: Equipment, judge: Judge, balise: BaliseIdentity) -> Content:
+    return _content(judge, [each for _, each in equipment.readings(balise, _SAVING_ROUNDS)])
+
 
 def read_back(
     equipment: Equipment, judge: Judge, balise: BaliseIdentity, telegram: UserData, rounds: int
 ) -> Proof:
     """Every reading by every device must be right. The first that is not ends it."""
-    step = Step(part="programming", action="fixed", expected=telegram)
     right: Counter[str] = Counter()
     read = Content()
     for device, reading in equipment.readings(balise, rounds):
-        outcome, read = judge.telegram(step, reading), Content.of([reading])
+        outcome = _judged(judge, reading, telegram)
         if outcome.verdict != "pass":
+            read = _content(judge, [reading])
             wrong = outcome.message if read.telegram == telegram else f"The balise sends {read}."
             if right:
                 wrong += (
                     f" That was reading {right.total() + 1}, by {device}; those before were right."
                 )
             return Proof(False, wrong, read, dict(right), outcome.differences)
+        read = Content.of([reading])
         right[device] += 1
     return Proof(bool(right), f"Every bit was right in {counted(right)}.", read, dict(right))
 

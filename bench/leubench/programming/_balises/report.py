@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from leubench.evidence import Claim, Result, Verdict, decide
 from leubench.programming._content import Content
+from leubench.programming._log.claims import limits_of
 from leubench.programming._log.history import Operation
 from leubench.programming._work_list.jobs import Job
 from leubench.rig import BaliseIdentity
@@ -18,7 +20,11 @@ class Report:
     """Filled in as the work goes on, so that it is true wherever the work stops."""
 
     job: Job | None = None
-    verdict: Literal["pass", "fail", "error", "dry run", "read"] = "error"
+    scope: str = ""
+    findings: list[Claim] = field(default_factory=list)
+    """Every claim that the operation itself does not settle."""
+    instead: Literal["dry run", "read"] | None = None
+    """What it is called where it proves no balise, so that it never reads as a PASS."""
     message: str = ""
     advice: list[str] = field(default_factory=list)
     balise: BaliseIdentity | None = None
@@ -32,8 +38,29 @@ class Report:
     restore: "Report | None" = None
     decoded: Telegram | None = None
     """What a balise that was only read sends."""
+    broken_off: bool = False
     interrupted: bool = False
     simulated: bool = False
+
+    def refuse(self, reason: str) -> None:
+        self.message = reason
+        self.findings.append(Claim("That telegram and balise are fit", "refuted", reason))
+
+    @property
+    def decision(self) -> Verdict:
+        claims, operation = list(self.findings), self.operation
+        if operation:
+            claims += operation.claims()
+            if operation.state in ("good", "restored"):
+                claims += limits_of(operation, self.job.kind if self.job else None)
+        elif not self.instead:
+            claims.append(Claim("The read-back", reason="It was not begun.", essential=True))
+        return decide(claims, scope=self.scope, broken_off=self.broken_off)
+
+    @property
+    def verdict(self) -> Result | Literal["dry run", "read"]:
+        result = self.decision.result
+        return self.instead if self.instead and result == "pass" else result
 
     @property
     def written(self) -> bool:
@@ -69,7 +96,13 @@ def after_failure(operation: Operation) -> list[str]:
         )
     if begun.action == "verify":
         advice += [CABLED] * (begun.kind != "fixed")
-        return [*advice, "Check that it is the right balise, then verify or program it again."]
+        if operation.state == "failed" and not operation.record.reason:
+            advice.append("Check that it is the right balise for this place.")
+        if operation.record.reason or operation.speaks_against(begun.telegram):
+            return [*advice, "To use it with this telegram, program it again."]
+        return [*advice, "Put the rig right, then verify it again."]
+    if begun.action == "recover":
+        return advice
     if operation.state == "unproven":
         cause = f"Put the rig right, lay {begun.serial} alone on the programmer"
         return [*advice, f"It may be half written. {cause}, and program it again."]

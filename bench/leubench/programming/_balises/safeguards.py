@@ -15,7 +15,7 @@ def sound_telegram(job: Job, project: Project) -> None:
 
 
 def right_type(job: Job, balise: BaliseIdentity) -> None:
-    if {job.kind, balise.kind} == {"fixed", "transparent"}:
+    if not job.takes(balise.kind):
         raise Refused(
             f"Balise {balise.serial} is a {balise.kind} one, and {job.place} needs a {job.kind} one"
         )

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from leubench.base import Consent, InputError, Operator, RigError, require
+from leubench.evidence import Claim, State
 from leubench.programming._leus.tables import identities, table_changes
-from leubench.programming._work_list.jobs import telegram_problems
+from leubench.programming._work_list.jobs import left_unread, telegram_problems
 from leubench.project import (
     DEFAULT,
     Leu,
@@ -15,6 +16,7 @@ from leubench.project import (
     announced_keys,
     group_problems,
     loop_identity,
+    misplaced,
     table_of,
 )
 from leubench.rig import DeviceSpec, LeuPort, LoopModem
@@ -26,6 +28,12 @@ _STATES = {
     "unproven": "Cut short, so it may be the old one, the new one or none",
     "failed": "Read back wrong",
     "loaded": "Loaded and read back, but not verified",
+}
+_PROOF: dict[str, State] = {
+    "not written": "not covered",
+    "unproven": "undecided",
+    "failed": "refuted",
+    "loaded": "proven",
 }
 
 
@@ -39,15 +47,31 @@ class Item:
     wanted: LeuTable | int
     before: LeuTable | int | None = None
     state: str = "not written"
+    kept: bool | None = None
+    """Whether it was read back right after a power cycle too, once that has been tried."""
     differences: list[str] = field(default_factory=list)
+
+    @property
+    def standing(self) -> str:
+        return "Lost without power" if self.kept is False else _STATES[self.state]
+
+    def claims(self, *, supply: bool) -> list[Claim]:
+        loaded = Claim(f"Loading {self.name}", _PROOF[self.state], f"{self.standing}.", True)
+        subject = f"That {self.name} outlasts a power cycle"
+        if self.kept is None:
+            reason = "The load did not get that far." if supply else "The rig has no power supply."
+            return [loaded, Claim(subject, reason=reason, essential=supply)]
+        reason = "" if self.kept else f"{self.standing}."
+        return [loaded, Claim(subject, "proven" if self.kept else "refuted", reason, True)]
 
 
 def data_problems(project: Project, leus: Sequence[Leu]) -> list[str]:
     """What makes the telegrams and keys of these LEUs unfit to be loaded."""
-    problems = []
+    problems, wrong = [], misplaced(project)
     for leu in leus:
         for output in leu.outputs.values():
             here = f"{leu.id}, output {output.id}"
+            problems += [f"{here}: {each}" for each in wrong.get((leu.id, output.id), ())]
             problems += [
                 f"{here}, aspect {aspect}: {problem}"
                 for aspect, telegram in output.telegrams.items()
@@ -60,7 +84,7 @@ def data_problems(project: Project, leus: Sequence[Leu]) -> list[str]:
     names = {leu.id for leu in leus}
     for group in project.groups.values():
         if any(balise.leu in names for balise in group.balises):
-            found = group_problems(project, group, project.telegrams_of)
+            found = wrong.get(group.id) or group_problems(project, group, project.telegrams_of)
             problems += [f"group {group.id}: {problem}" for problem in found]
     return problems
 
@@ -80,7 +104,7 @@ class Loading:
     def __init__(self, controls: Controls, leus: Sequence[Leu], operator: Operator) -> None:
         self._controls, self._operator = controls, operator
         self._project, self._rig = controls.project, controls.rig
-        self.left_out: list[str] = []
+        self._left_out: list[tuple[str, str]] = []
         self.items = [item for leu in leus for item in self._items(leu)]
         self._unreadable: list[Item] = []
         source = self._rig.spec.source
@@ -92,11 +116,23 @@ class Loading:
                 cause = f"{item.device} would get both {other.name} and {item.name}; give --leu"
                 raise InputError(cause, source)
 
+    @property
+    def left_out(self) -> list[str]:
+        return [f"Not loaded: {name}. {reason}" for name, reason in self._left_out]
+
+    def claims(self) -> list[Claim]:
+        supply = self._rig.spec.supply is not None
+        return [
+            *(claim for item in self.items for claim in item.claims(supply=supply)),
+            *(Claim(f"Loading {name}", reason=reason) for name, reason in self._left_out),
+            *left_unread(self._project, essential=False),
+        ]
+
     def _items(self, leu: Leu) -> Iterator[Item]:
         if port := self._rig.spec.port(leu.id):
             yield Item(leu, f"the table of {leu.id}", port, table_of(leu))
         else:
-            self.left_out.append(f"Not loaded: the table of {leu.id}. The rig has no port for it.")
+            self._left_out.append((f"the table of {leu.id}", "The rig has no port for it."))
         for output in leu.outputs.values():
             name, keys = f"the key of loop {output.loop}", _keys(self._project, output)
             modem = self._controls.reader_that_is(LoopModem, leu.id, output.id)
@@ -104,7 +140,7 @@ class Loading:
                 yield Item(leu, name, modem, min(keys))
             elif output.loop:
                 lack = "The rig has no link to its modem" if keys else "The project gives none"
-                self.left_out.append(f"Not loaded: {name}. {lack}.")
+                self._left_out.append((name, f"{lack}."))
 
     def _read(self, item: Item) -> LeuTable | int | None:
         if isinstance(item.wanted, int):
@@ -128,9 +164,7 @@ class Loading:
                 item.before = self._read(item)
                 lines = self._changes(item.before, item.wanted) or ["no change"]
             except RigError as error:
-                if isinstance(item.wanted, int):
-                    raise
-                device.identity()  # If it still answers, its table is damaged, not its link.
+                self._blame_table(item, error)
                 self._unreadable.append(item)
                 lines = [f"what it holds cannot be read, nor saved: {error}"]
             if rest := len(lines[_MOST_CHANGES:]):
@@ -139,6 +173,12 @@ class Loading:
                 self._operator.say(f"    {line}")
         for line in self.left_out:
             self._operator.say(line)
+
+    def _blame_table(self, item: Item, error: RigError) -> None:
+        """Returns if the device still answers: then its table is damaged, not its link."""
+        if isinstance(item.wanted, int):
+            raise error
+        self._rig.device(item.device).identity()
 
     def confirm(self) -> None:
         for item in self._unreadable:
@@ -171,17 +211,29 @@ class Loading:
             if item.state == "failed":
                 return
         if self._rig.spec.supply:
-            self._controls.unpower()  # What follows then shows that the tables outlast it.
+            self._cycle_power()
 
-    @property
-    def proven(self) -> bool:
-        return all(item.state == "loaded" for item in self.items)
+    def _cycle_power(self) -> None:
+        self._controls.unpower()
+        self._rig.close()  # A service port may lose its connection with its power.
+        self._controls.supply()
+        for item in self.items:
+            self._rig.device(item.device)
+            try:
+                read = self._read(item)
+                changes = self._changes(item.wanted, read)
+            except RigError as error:
+                self._blame_table(item, error)
+                read, changes = None, [f"cannot be read: {error}"]
+            item.kept = read == item.wanted
+            item.differences = [f"{item.name}, after a power cycle, {each}" for each in changes]
+        self._controls.unpower()
 
     def advice(self) -> list[str]:
         """For a load that did not get as far as its verification."""
         if all(item.state == "not written" for item in self.items):
             return ["Nothing was written."]
-        lines = [f"{_STATES[item.state]}: {item.name}." for item in self.items]
+        lines = [f"{item.standing}: {item.name}." for item in self.items]
         touched = dict.fromkeys(item.leu.id for item in self.items if item.state != "not written")
         return lines + [
             f"LEU {name} MUST NOT GO INTO SERVICE until a load passes." for name in touched

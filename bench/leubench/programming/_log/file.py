@@ -1,4 +1,4 @@
-"""The balise log, format version 1: a history as the entries of a journal."""
+"""The balise log, format version 2: a history as the entries of a journal."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from leubench.base import InputError
-from leubench.evidence import Contents, Format, Journal, read_journal
-from leubench.programming._log.history import Begun, Ended, History
+from leubench.evidence import Contents, Damaged, Format, Journal, read_journal
+from leubench.programming._log.entries import Entry
+from leubench.programming._log.history import History
 
-_FORMAT = Format[Begun | Ended]("leubench balise log", 1, Begun | Ended)
+FORMAT = Format[Entry]("leubench balise log", 2, Entry)
 
 _PATIENCE_S = 5
 
@@ -25,21 +26,31 @@ class BaliseLog:
     torn: bool = False
     """It was read with an unfinished last line, which does not count."""
 
-    def store(self, entry: Begun | Ended) -> None:
+    def store(self, entry: Entry) -> None:
         if self.journal is None:
             self.history.add(entry)
             return
         if not self.journal.hash:
-            _FORMAT.begin(self.journal)
-        _FORMAT.store(self.journal, entry, self.history.add)
+            FORMAT.begin(self.journal)
+        FORMAT.store(self.journal, entry, self.history.add)
         self.hash = self.journal.hash
+
+    def confirm(self) -> None:
+        """Raises `RigError` unless the history is still that of the file at `path`."""
+        if self.journal:
+            self.journal.confirm()
 
 
 def read_log(path: Path) -> BaliseLog:
+    with _advising():
+        contents = log_contents(path)
+    return BaliseLog(path, history_of(contents), contents.hash, torn=contents.torn)
+
+
+def log_contents(path: Path) -> Contents:
     if not path.is_file():
         raise InputError("there is no such balise log; name yours with --log", path)
-    contents = read_journal(path)
-    return BaliseLog(path, _history(contents), contents.hash, torn=contents.torn)
+    return read_journal(path)
 
 
 @contextmanager
@@ -47,13 +58,27 @@ def open_log(path: Path) -> Iterator[BaliseLog]:
     """For writing, by one leubench at a time."""
     if path.is_dir():
         raise InputError("is a folder; --log names a file", path)
-    with Journal(path, "either", _PATIENCE_S) as journal:
-        yield BaliseLog(path, _history(journal.contents), journal.hash, journal)
+    with _advising():
+        journal = Journal(path, "either", _PATIENCE_S)
+    with journal:
+        yield BaliseLog(path, history_of(journal.contents), journal.hash, journal)
 
 
-def _history(contents: Contents) -> History:
+def history_of(contents: Contents) -> History:
     history = History()
     if contents.entries or contents.torn:
-        _FORMAT.head(contents)
-    _FORMAT.replay(contents, history.add)
+        recovered = FORMAT.head(contents).get("recovered", 0)
+        if not isinstance(recovered, int) or len(contents.entries) <= recovered:
+            cause = "was cut off before the entry that tells of its loss; recover the log again"
+            raise InputError(cause, contents.path)
+    FORMAT.replay(contents, history.add)
     return history
+
+
+@contextmanager
+def _advising() -> Iterator[None]:
+    try:
+        yield
+    except Damaged as damage:
+        advice = ". `balise recover` saves the lines before it" * bool(damage.sound.entries)
+        raise InputError(damage.cause + advice, damage.path, damage.line) from None

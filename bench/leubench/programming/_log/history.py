@@ -1,76 +1,103 @@
-"""What was done to which balise. The log stores exactly these entries.
+"""What was done to which balise, and how each stands.
 
-An operation is announced before it begins and closed when it is over. A balise is good only if
-the latest operation on it was closed with a proof.
+An operation is announced before it begins and closed when it is over. A balise is good only if the
+latest operation on it proves that, and nothing since its last proven write speaks against it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-from leubench.evidence import Result, Stored, StoredData
-from leubench.programming._content import Content, marker
-from leubench.programming._work_list.jobs import Job, Kind
+from leubench import evidence
+from leubench.evidence import Claim, Result, decide
+from leubench.programming._content import Content, clipped, marker
+from leubench.programming._log.entries import Begun, Ended, Entry, Lost, minute
+from leubench.programming._work_list.jobs import Job
 from leubench.telegram import UserData
 
-Action = Literal["program", "verify", "restore"]
 State = Literal["good", "restored", "failed", "unproven"]
 
-
-class Begun(Stored):
-    action: Action
-    serial: str
-    kind: Kind
-    model: str
-    time: str
-    operator: str
-    place: str
-    telegram: StoredData
-    """The user data that the balise is to hold."""
-    before: Content
-    """What it sent until then."""
-    vouched: bool = False
-    """Only the operator's word tells that it was not an LEU that sent this."""
-    project: str = ""
-    files: dict[str, str] = {}
-    """The SHA-256 of the files that the telegram came from, and of the rig file."""
-    devices: dict[str, str] = {}
-    simulated: bool
-    leubench: str
+_STATES: dict[Result, State] = {"pass": "good", "fail": "failed", "error": "unproven"}
+_READ_BACK: dict[Result, evidence.State] = {
+    "pass": "proven",
+    "fail": "refuted",
+    "error": "undecided",
+}
+_LOST = "The lines that the log has lost may tell of a failure."
+_REWRITE = "It is not good until it is programmed again."
 
 
-class Ended(Stored):
-    serial: str
-    time: str
-    verdict: Result
-    message: str
-    read: Content = Content()
-    """What the last reading saw."""
-    readings: dict[str, int] = {}
-    """How many readings each device made that were right."""
-    intruder: str = ""
-    """The serial number of another balise that turned up during a write, and may have taken it."""
-
-
-@dataclass
+@dataclass(eq=False)
 class Operation:
     begun: Begun
+    previous: "Operation | None" = field(default=None, repr=False)
+    """On the same balise."""
+    losses: int = 0
+    """How often the log had lost lines by then."""
     ended: Ended | None = None
+    state: State = "unproven"
+
+    def close(self, ended: Ended) -> None:
+        self.ended = ended
+        self.state = _STATES[decide(self.claims()).result]
+        if self.state == "good" and self.begun.action == "restore":
+            self.state = "restored"
+
+    def claims(self) -> list[Claim]:
+        """That the balise sends the telegram, and can be relied on to."""
+        state = _READ_BACK[self.ended.verdict] if self.ended else "undecided"
+        return [Claim("The read-back", state, self.message, essential=True), self.record]
+
+    @cached_property
+    def record(self) -> Claim:
+        """That its past does not speak against the balise. Only a proven write clears it."""
+        subject = "The balise's past"
+        if self.begun.action != "verify":
+            return Claim(subject, "proven")
+        losses = 0
+        for each in self.earlier():
+            if each.begun.action in ("program", "restore") and each.state in ("good", "restored"):
+                losses = each.losses
+                break
+            if each.speaks_against(self.telegram):
+                reason = f"It failed a reading on {minute(each.begun.time)}. {_REWRITE}"
+                return Claim(subject, "refuted", reason)
+        if losses < self.losses:
+            return Claim(subject, "undecided", f"{_LOST} {_REWRITE}", essential=True)
+        return Claim(subject, "proven")
+
+    def earlier(self) -> Iterator["Operation"]:
+        """On the same balise, going back."""
+        each = self.previous
+        while each:
+            yield each
+            each = each.previous
+
+    def speaks_against(self, telegram: UserData) -> bool:
+        """To be compared with another place's telegram by mistake is no fault of a balise."""
+        if self.begun.action != "verify":
+            return self.state == "failed"
+        if not self.begun.before.shows(telegram):
+            return True
+        mistaken = self.telegram != telegram and self.ended and self.ended.read.shows(telegram)
+        return self.state == "failed" and not mistaken
+
+    @property
+    def title(self) -> str:
+        return f"Balise {clipped(self.begun.serial)}"
 
     @property
     def telegram(self) -> UserData:
         return self.begun.telegram
 
     @property
-    def state(self) -> State:
-        if self.ended is None or self.ended.verdict == "error":
-            return "unproven"
-        if self.ended.verdict == "fail":
-            return "failed"
-        return "restored" if self.begun.action == "restore" else "good"
-
-    @property
     def message(self) -> str:
-        return self.ended.message if self.ended else "The operation was begun and never finished."
+        if self.ended is None:
+            return "The operation was begun and never finished."
+        # A log of version 1 has passed verifications that the balise's past now overrules.
+        overruled = self.ended.verdict == "pass" and self.record.reason
+        return overruled or self.ended.message
 
     @property
     def had_no_effect(self) -> bool:
@@ -85,39 +112,69 @@ class Operation:
         return self.state in ("failed", "unproven") and telegram in traces
 
     def does(self, job: Job) -> bool:
-        return (self.begun.place, self.telegram) == (str(job.place), job.telegram)
+        same = (self.begun.place, self.telegram) == (str(job.place), job.telegram)
+        return same and job.takes(self.begun.kind)
 
 
 @dataclass
 class History:
     operations: list[Operation] = field(default_factory=list)
+    losses: list[Lost] = field(default_factory=list)
 
-    def add(self, entry: Begun | Ended) -> None:
+    def __post_init__(self) -> None:
+        self._latest = {(o.begun.serial, o.begun.simulated): o for o in self.operations}
+
+    def add(self, entry: Entry) -> None:
         """Raises `ValueError` for an end without its beginning."""
         if isinstance(entry, Begun):
-            self.operations.append(Operation(entry))
-            return
+            self._begin(entry)
+        elif isinstance(entry, Ended):
+            self._end(entry)
+        else:
+            self._lose(entry)
+
+    def _begin(self, begun: Begun) -> Operation:
+        key = (begun.serial, begun.simulated)
+        self._latest[key] = Operation(begun, self._latest.get(key), len(self.losses))
+        self.operations.append(self._latest[key])
+        return self._latest[key]
+
+    def _end(self, ended: Ended) -> None:
         last = self.operations[-1] if self.operations else None
-        if last is None or last.ended or last.begun.serial != entry.serial:
+        if last is None or last.ended or last.begun.serial != ended.serial:
             raise ValueError("no operation on this balise is open")
-        last.ended = entry
-        if entry.intruder:
-            message = f"It lay on the programmer during a write meant for {entry.serial}."
-            unknown = {"serial": entry.intruder, "kind": "unknown", "model": ""}
-            begun = last.begun.model_copy(update={**unknown, "before": Content(steady=False)})
-            ended = Ended(serial=entry.intruder, time=entry.time, verdict="error", message=message)
-            self.operations.append(Operation(begun, ended))
+        last.close(ended)
+        if ended.intruder:
+            message = f"It lay on the programmer during a write meant for {ended.serial}."
+            self._doubt(last, message, ended.time, serial=ended.intruder, kind="unknown", model="")
+
+    def _lose(self, lost: Lost) -> None:
+        """The lost lines may have said anything about any balise."""
+        self.losses.append(lost)
+        for last in self.latest():
+            if last.state != "failed":
+                message = f"{_LOST} {_REWRITE}"
+                self._doubt(last, message, lost.time, action="recover", operator=lost.operator)
+
+    def _doubt(self, like: Operation, message: str, time: str, **changes: str) -> None:
+        unread = {"before": Content(steady=False), "time": time}
+        begun = like.begun.model_copy(update={**changes, **unread})
+        ended = Ended(serial=begun.serial, time=time, verdict="error", message=message)
+        self._begin(begun).close(ended)
 
     def among(self, *, simulated: bool) -> "History":
         """An emulated balise says nothing about a real one, whatever its serial number."""
-        return History([each for each in self.operations if each.begun.simulated == simulated])
+        kept = [each for each in self.operations if each.begun.simulated == simulated]
+        return History(kept, self.losses)
 
     def latest(self) -> list[Operation]:
         """For each balise, the operation that decides."""
-        return list({(o.begun.serial, o.begun.simulated): o for o in self.operations}.values())
+        return list(self._latest.values())
 
     def good(self) -> list[Operation]:
-        return [each for each in self.latest() if each.state == "good"]
+        """In the order in which they were proven."""
+        deciding = set(self._latest.values())
+        return [each for each in self.operations if each.state == "good" and each in deciding]
 
     def of(self, serial: str) -> list[Operation]:
         return [each for each in self.operations if each.begun.serial == serial]

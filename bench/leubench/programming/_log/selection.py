@@ -1,36 +1,44 @@
-"""Which balises a certificate or a sheet of labels may name."""
+"""Which balises a certificate, a sheet of labels or a look-up may call good."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from functools import cached_property
 
-from leubench.base import fold
+from leubench.base import bounded, fold, quote
+from leubench.evidence import Claim, Verdict, decide, some
+from leubench.programming._content import clipped
+from leubench.programming._log import claims as of_log
+from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.history import History, Operation
-from leubench.programming._work_list.jobs import Place, WorkList
+from leubench.programming._work_list.jobs import Place, WorkList, promised
 
 
 @dataclass
 class Selection:
     scope: str
+    summary: str
+    claims: list[Claim]
     good: list[Operation] = field(default_factory=list)
     bad: list[Operation] = field(default_factory=list)
-    lacking: list[str] = field(default_factory=list)
-    """What was asked for and is not proven."""
-    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def decision(self) -> Verdict:
+        return decide(self.claims, scope=self.scope)
 
     @property
     def simulated(self) -> bool:
         return any(each.begun.simulated for each in self.good)
 
 
-def holders(work: WorkList, history: History) -> dict[Place, list[Operation]]:
-    """For each place in the list, the good balises that hold its present telegram."""
-    by_name: dict[str, list[Operation]] = {}
-    for operation in history.good():
-        by_name.setdefault(operation.begun.place, []).append(operation)
-    return {
-        job.place: [each for each in by_name.get(str(job.place), ()) if each.does(job)]
-        for job in work.jobs
-    }
+@dataclass
+class Lookup:
+    stories: list[list[Operation]]
+    """All that was done to each balise so named."""
+    decision: Verdict
+
+    @property
+    def simulated(self) -> bool:
+        return any(story[-1].begun.simulated for story in self.stories)
 
 
 def named(history: History, serial: str) -> list[Operation]:
@@ -45,53 +53,82 @@ def evidence(history: History) -> History:
     return real if real.operations else history
 
 
-def stories(log: History, serial: str) -> list[list[Operation]]:
-    """All that was done to each balise so named. A simulated one never speaks for a real one."""
-    found = named(evidence(log), serial) or named(log, serial)
-    return [log.among(simulated=last.begun.simulated).of(last.begun.serial) for last in found]
+def look_up(log: History, serial: str) -> Lookup:
+    """A simulated balise never speaks for a real one."""
+    history = evidence(log)
+    if not named(history, serial):
+        history = log.among(simulated=True)
+    found = named(history, serial)
+    good = [each for each in found if each.state == "good"]
+    claims = [] if found else [_unknown(serial)]
+    for each in found:
+        claims += each.claims()
+        if each.state == "restored":
+            claims += of_log.rejected([each], essential=True)
+    claims += [claim for each in good for claim in of_log.limits_of(each)]
+    claims += [*of_log.disputes(history, good), *of_log.losses(history)]
+    return Lookup([history.of(each.begun.serial) for each in found], decide(claims))
 
 
 def select(log: History, work: WorkList | None, serials: Sequence[str]) -> Selection:
     history = evidence(log)
-    selection = Selection("All balises in the log.")
+    if work and not serials:
+        selection = _for_places(history, work)
+    else:
+        selection = _for_balises(history, work, serials)
     if left_out := len(log.latest()) - len(history.latest()):
-        selection.notes.append(f"The log's simulated balises, {left_out} in all, are left out.")
-    latest = history.latest()
-    if serials:
-        selection.scope = "The balises that were asked for by serial number."
-        latest = list({id(o): o for serial in serials for o in named(history, serial)}.values())
-        for serial in serials:
-            if (states := {each.state for each in named(history, serial)}) != {"good"}:
-                lack = "proven" if states else "in the log"
-                selection.lacking.append(f"Balise {serial} is not {lack}.")
-    selection.good = [each for each in latest if each.state == "good"]
-    selection.bad = [each for each in latest if each.state != "good"]
-    if work:
-        _against(selection, work, History(latest), whole=not serials)
+        subject = f"The log's simulated balises, {left_out} in all"
+        selection.claims.append(Claim(subject, reason="They are left out."))
+    for each in list(selection.good):
+        try:
+            bounded(each.begun.serial, "its serial number")
+            for name in astuple(Place.named(each.begun.place)):
+                bounded(name, "the name in its place")
+        except ValueError as error:  # A log of version 1 may hold such a name.
+            selection.good.remove(each)
+            selection.claims.append(Claim(each.title, "undecided", f"No paper: {error}.", True))
     return selection
 
 
-def _against(selection: Selection, work: WorkList, history: History, *, whole: bool) -> None:
-    held = holders(work, history)
-    fitting = [each for operations in held.values() for each in operations]
-    kept, places = set(map(id, fitting)), set(map(str, held))
+def _unknown(serial: str) -> Claim:
+    return Claim(f"Balise {quote(serial)}", reason="It is not in the log.", essential=True)
 
-    def concerned(each: Operation) -> bool:
-        return not whole or each.begun.place in places or each.begun.action == "restore"
 
-    strays = [
-        f"Balise {each.begun.serial} holds a telegram that is not in the list now "
-        f"({each.begun.project}, {each.begun.place})."
-        for each in selection.good
-        if id(each) not in kept and concerned(each)
-    ]
-    (selection.notes if whole else selection.lacking).extend(strays)
-    selection.good, selection.bad = fitting, list(filter(concerned, selection.bad))
-    if whole:
-        done = sum(map(bool, held.values()))
-        selection.scope = f"{done} of the {len(held)} places asked for in {work.project.name}."
-        selection.lacking += [f"No balise is proven for {p}." for p in held if not held[p]]
-        selection.notes += [f"The project gives no default telegram for {p}." for p in work.gaps]
-        # A list of spares names part of a group on purpose. A faulty design does not.
-        (selection.lacking if work.project.problems else selection.notes).extend(work.not_whole())
-        selection.notes += work.project.problems
+def _for_places(history: History, work: WorkList) -> Selection:
+    held = of_log.holders(work, history)
+    done, total = sum(map(bool, held.values())), len(held) + len(work.gaps)
+    summary = f"{done} of the {total} places asked for in {work.project.name}."
+    good = [each for found in held.values() for each in found]
+    bad = of_log.unfit(work, history)
+    claims = [*of_log.list_claims(work, history), *of_log.rejected(bad)]
+    return Selection(work.scope, summary, claims, good, bad)
+
+
+def _for_balises(history: History, work: WorkList | None, serials: Sequence[str]) -> Selection:
+    found = {serial: named(history, serial) for serial in serials}
+    asked = list(dict.fromkeys(o for each in found.values() for o in each))
+    asked = asked if serials else history.latest()
+    good, bad = ([o for o in asked if (o.state == "good") is wanted] for wanted in (True, False))
+    claims = [_unknown(serial) for serial in found if not found[serial]]
+    claims += of_log.rejected(bad, essential=bool(serials))
+    if work:
+        places = {str(job.place): job for job in work.jobs}
+        kinds = {each: job.kind for each in good if (job := places.get(each.begun.place))}
+        against = {each: of_log.misfit(each, places.get(each.begun.place)) for each in good}
+    else:
+        kinds, against = {}, {each.balise: str(each) for each in conflicts(history)}
+    for each in good:
+        reason = against.get(each, "")
+        claims.append(Claim(each.title, "undecided" if reason else "proven", reason, True))
+    ousted = [each for each in good if against.get(each)]
+    good = [each for each in good if not against.get(each)]
+    claims += [claim for each in good for claim in of_log.limits_of(each, kinds.get(each))]
+    claims += [*of_log.disputes(history, good, ousted), *of_log.losses(history)]
+    if serials:
+        summary = "The balises that were asked for by serial number."
+        return Selection("balise " + some(map(clipped, found), ", "), summary, claims, good, bad)
+    reason = "The group is not whole: N_TOTAL promises this balise, and no good one is in the log."
+    lacking = promised([each.telegram for each in good])
+    claims += [Claim(place.title, reason=reason) for place in lacking]
+    summary = "No project or list was given, so the telegrams were not compared with one now."
+    return Selection("the balises listed", summary, claims, good, bad)

@@ -9,19 +9,18 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from leubench.documents import STYLES, plain, spreadsheet
+from leubench.documents import STYLES, plain, spreadsheet, verdict_lines
+from leubench.evidence import Verdict
 from leubench.programming._balises.batch import Batch
 from leubench.programming._balises.report import Report
 from leubench.programming._content import Content, titled
+from leubench.programming._log.claims import STANDING
+from leubench.programming._log.entries import minute
 from leubench.programming._log.history import History, Operation
+from leubench.programming._log.selection import Lookup, Selection
 from leubench.project import fingerprint
 
-_STATES = {
-    "good": ("good", "pass"),
-    "restored": ("restored, not verified", "not tested"),
-    "failed": ("FAILED, do not install", "fail"),
-    "unproven": ("UNPROVEN, do not install", "error"),
-}
+_SHADES = {"good": "pass", "restored": "not tested", "failed": "fail", "unproven": "error"}
 _COLUMNS = (
     "serial state latest simulated action place project time operator type model "
     "fingerprint telegram before message"
@@ -30,21 +29,32 @@ _COLUMNS = (
 
 def standing(operation: Operation) -> tuple[str, str]:
     """In words, and the verdict whose colour they get."""
-    words, verdict = _STATES[operation.state]
-    return words + " (simulated)" * operation.begun.simulated, verdict
+    state = operation.state
+    return STANDING[state] + " (simulated)" * operation.begun.simulated, _SHADES[state]
 
 
-def headline(verdict: str, simulated: bool, error: str = "ERROR, no verdict") -> Text:
-    words = error if verdict == "error" else verdict.upper()
-    return Text(words + " (simulated)" * simulated, f"bold {STYLES.get(verdict, '')}")
+def incomplete(decision: Verdict, word: str = "INCOMPLETE") -> str:
+    """What stands for "no verdict" where the log proves only part of what was asked for."""
+    return word * (decision.result == "error")
+
+
+def conclusion(
+    decision: Verdict, verdict: str, reason: str, simulated: bool
+) -> Iterator[RenderableType]:
+    """A `verdict` such as "dry run" takes the place of a PASS that nobody should rely on."""
+    if verdict == decision.result:
+        yield from verdict_lines(decision, reason, simulated)
+    else:
+        word = verdict.upper() + " (simulated)" * simulated
+        yield Text.assemble((word, "bold"), "  ", plain(reason))
+        yield from (plain(f"Not covered: {each}", "yellow") for each in decision.not_covered)
 
 
 def report_lines(report: Report) -> Iterator[RenderableType]:
-    subject = [
-        *([f"balise {report.balise.serial}"] if report.balise else []),
-        *([str(report.job.place)] if report.job else []),
-    ]
-    yield Text.assemble(headline(report.verdict, report.simulated), "  ", plain(": ".join(subject)))
+    subject = [f"balise {report.balise.serial}"] if report.balise else []
+    if report.job and report.verdict == "dry run":
+        subject.append(str(report.job.place))
+    yield from conclusion(report.decision, report.verdict, ": ".join(subject), report.simulated)
     lines = [*(change.text for change in report.differences), report.message]
     if report.job and report.verdict != "pass" and not report.operation:
         lines.append("Nothing was written.")
@@ -67,6 +77,8 @@ def report_json(report: Report) -> dict[str, Any]:
         "verdict": report.verdict,
         "simulated": report.simulated,
         "message": report.message,
+        "scope": report.scope,
+        "not_covered": report.decision.not_covered,
         "advice": report.advice,
         "serial": balise and balise.serial,
         "type": balise and balise.kind,
@@ -130,7 +142,7 @@ def balise_table(latest: Sequence[Operation]) -> Table:
     return table
 
 
-def story(operations: Sequence[Operation]) -> Iterator[RenderableType]:
+def _story(operations: Sequence[Operation]) -> Iterator[RenderableType]:
     """One balise: how it stands, and then all that was done to it."""
     last = operations[-1]
     words, verdict = standing(last)
@@ -146,16 +158,49 @@ def story(operations: Sequence[Operation]) -> Iterator[RenderableType]:
             yield Padding.indent(plain(line), 6)
 
 
-def minute(time: str) -> str:
-    return time[:16].replace("T", " ")
+def lookup_lines(lookup: Lookup) -> Iterator[RenderableType]:
+    for operations in lookup.stories:
+        yield from _story(operations)
+    last = lookup.stories[-1][-1]
+    reason = f"Balise {last.begun.serial} in the log: {STANDING[last.state]}."
+    yield from verdict_lines(
+        lookup.decision, reason, lookup.simulated, word=incomplete(lookup.decision, "NOT PROVEN")
+    )
+
+
+def lookup_json(history: History, lookup: Lookup) -> dict[str, Any]:
+    return {
+        "good": lookup.decision.result == "pass",
+        "simulated": lookup.simulated,
+        "not_covered": lookup.decision.not_covered,
+        "operations": operations_json(history, [o for story in lookup.stories for o in story]),
+    }
+
+
+def paper_lines(selection: Selection) -> Iterator[RenderableType]:
+    decision, simulated = selection.decision, selection.simulated
+    return verdict_lines(decision, selection.summary, simulated, word=incomplete(decision))
+
+
+def paper_json(selection: Selection) -> dict[str, Any]:
+    return {
+        "verdict": selection.decision.result,
+        "simulated": selection.simulated,
+        "message": selection.summary,
+        "scope": selection.scope,
+        "not_covered": selection.decision.not_covered,
+        "proven": [{"serial": o.begun.serial, "place": o.begun.place} for o in selection.good],
+    }
 
 
 def batch_lines(batch: Batch) -> Iterator[RenderableType]:
     if rows := [*batch.done(), *batch.rejects()]:
         yield balise_table(rows)
-    first, *rest = map(plain, batch.conclusion())
-    yield Text.assemble(headline(batch.verdict, batch.simulated, "INCOMPLETE"), "  ", first)
-    yield from rest
+    first, *rest = batch.conclusion()
+    yield from verdict_lines(
+        batch.decision, first, batch.simulated, word=incomplete(batch.decision)
+    )
+    yield from map(plain, rest)
 
 
 def batch_json(batch: Batch) -> dict[str, Any]:
@@ -163,6 +208,8 @@ def batch_json(batch: Batch) -> dict[str, Any]:
         "verdict": batch.verdict,
         "simulated": batch.simulated,
         "message": " ".join(batch.conclusion()),
+        "scope": batch.work.scope,
+        "not_covered": batch.decision.not_covered,
         "pending": [str(job.place) for job in batch.pending()],
         "rejected": [each.begun.serial for each in batch.rejects()],
         "balises": list(map(report_json, batch.reports)),

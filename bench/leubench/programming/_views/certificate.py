@@ -1,15 +1,18 @@
 """The programming certificate to sign."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reportlab.platypus import Flowable
 
-from leubench.documents import banner, document, heading, signatures, table, text
+from leubench.documents import document, heading, signatures, table, text, verdict_block
 from leubench.programming._balises.read_back import counted
-from leubench.programming._content import identity
+from leubench.programming._content import clipped, identity
+from leubench.programming._log.entries import minute
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection
-from leubench.programming._views.balises import minute, standing
+from leubench.programming._views.balises import incomplete, standing
 from leubench.project import fingerprint
 
 _SCOPE = (
@@ -17,22 +20,24 @@ _SCOPE = (
     "user data in the appendix, equal in every bit. For a transparent balise that is its default "
     "telegram. This says nothing about its installation, its LEU, or what was done to it later."
 )
+_NAMED_ON_PAGE_ONE = 4
 
 
 def as_certificate(selection: Selection, log_hash: str) -> bytes:
-    good, simulated = selection.good, selection.simulated
-    projects = ", ".join(dict.fromkeys(each.begun.project for each in good))
+    good, simulated, verdict = selection.good, selection.simulated, selection.decision
+    projects = ", ".join(dict.fromkeys(clipped(each.begun.project) for each in good))
     title = "Balise programming certificate"
-    headline = f"{len(good)} balise{'s' * (len(good) > 1)} proven" + " (simulated)" * simulated
-    if selection.lacking:
-        headline = f"INCOMPLETE: {headline}"
-    reason = selection.scope + " What is under Not covered is not certified." * bool(
-        selection.lacking or selection.bad or selection.notes
-    )
-    statement = f"We confirm that these balises were read back as stated. Result: {headline}."
+    proven = f"{len(good)} balise{'s' * (len(good) > 1)} proven" + " (simulated)" * simulated
+    word = incomplete(verdict)
+    result = f"{word}: {proven}" if word else proven
+    excepted = " What is under Not covered is not certified." * bool(verdict.open)
+    statement = f"We confirm that these balises were read back as stated. Result: {result}."
+    short = tuple(replace(each, reason=clipped(each.reason, 1000)) for each in verdict.open)
+    reason = f"{proven}. {selection.summary}{excepted}"
     story = [
         text(title, 16, bold=True),
-        banner(headline, reason, "not tested" if selection.lacking else "pass"),
+        *verdict_block(replace(verdict, open=short), reason, simulated, word=word),
+        heading("Sources and equipment"),
         table(
             [],
             [("Telegrams from", projects), *_facts(good), ("SHA-256 of the log", log_hash)],
@@ -45,42 +50,47 @@ def as_certificate(selection: Selection, log_hash: str) -> bytes:
             [_row(each) for each in good],
             (2.2, 2, 1.7, 1.3, 2),
         ),
-        *_not_covered(selection),
-        signatures(statement, ("Tested by", "Checked by")),
+        *_not_certified(selection),
+        signatures(statement + excepted, ("Tested by", "Checked by")),
         *_appendix(good),
     ]
-    return document(title, f"{headline}   Log {log_hash[:32]}", story, simulated=simulated)
+    return document(title, f"{result}   Log {log_hash[:32]}", story, simulated=simulated)
 
 
-def _facts(good: list[Operation]) -> list[tuple[str, str]]:
+def _facts(good: list[Operation]) -> list[tuple[str, ...]]:
     rows = [(f"SHA-256 of {n}", digest) for each in good for n, digest in each.begun.files.items()]
     rows += [row for each in good for row in each.begun.devices.items()]
     rows += [("Software", f"leubench {each.begun.leubench}") for each in good]
-    return list(dict.fromkeys(rows))
+    return [tuple(map(clipped, row)) for row in dict.fromkeys(rows)]
 
 
 def _row(each: Operation) -> list[str]:
     begun = each.begun
     how = "programmed" if begun.action == "program" else "verified"
     return [
-        begun.place,
-        f"{begun.serial}\n{begun.model}, type {begun.kind}",
+        clipped(begun.place, 500),
+        f"{begun.serial}\n{clipped(begun.model)}, type {begun.kind}",
         str(identity(each.telegram)).replace(", ", "\n"),
         fingerprint(each.telegram),
-        f"{minute(begun.time)}\n{how} by {begun.operator}",
+        f"{minute(begun.time)}\n{how} by {clipped(begun.operator)}",
     ]
 
 
-def _not_covered(selection: Selection) -> Iterator[Flowable]:
-    if selection.lacking or selection.bad or selection.notes:
-        yield heading("Not covered")
-    for line in [*selection.lacking, *selection.notes]:
-        yield text(line, 8.5, spaceBefore=2, spaceAfter=2)
+def _not_certified(selection: Selection) -> Iterator[Flowable]:
     if selection.bad:
-        rows = [[o.begun.serial, standing(o), o.begun.place, o.message] for o in selection.bad]
+        rows = [
+            [clipped(o.begun.serial), standing(o), clipped(o.begun.place), clipped(o.message, 1000)]
+            for o in selection.bad
+        ]
+        yield heading("Balises that are not certified")
         yield table(
             ("Serial number", "State", "Meant for", "Last result"), rows, (1.4, 1.7, 1.8, 4)
         )
+    claims = selection.decision.open
+    for reason, count in Counter(claim.reason for claim in claims).items():
+        if count > _NAMED_ON_PAGE_ONE:
+            yield heading(f"Not covered, in full. {reason}", 9)
+            yield text("; ".join(each.subject for each in claims if each.reason == reason), 8)
 
 
 def _appendix(good: list[Operation]) -> Iterator[Flowable]:
@@ -88,7 +98,7 @@ def _appendix(good: list[Operation]) -> Iterator[Flowable]:
         [
             each.begun.serial,
             text(each.telegram.hex, 6.5, fontName="Courier"),
-            counted(each.ended.readings if each.ended else {})
+            clipped(counted(each.ended.readings if each.ended else {}), 1000)
             + ". That no LEU was cabled to it rests on the operator's word." * each.begun.vouched,
         ]
         for each in good

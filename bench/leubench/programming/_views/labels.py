@@ -9,10 +9,10 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import KeepInFrame
 
 from leubench.documents import fonts, text
-from leubench.programming._content import identity
+from leubench.programming._content import clipped, identity
+from leubench.programming._log.entries import minute
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection
-from leubench.programming._views.balises import minute
 from leubench.project import fingerprint
 
 _COLUMNS, _ROWS = 2, 7
@@ -50,12 +50,12 @@ def _label(canvas: Canvas, operation: Operation) -> None:
     kind = "" if begun.kind == "unknown" else f", {begun.kind}"
     what = "Default telegram" if begun.kind == "transparent" else "Telegram"
     lines = [
-        text(begun.place[:1].upper() + begun.place[1:], 13, bold=True),
-        text(begun.project, 7.5),
+        text(clipped(begun.place[:1].upper() + begun.place[1:], 500), 13, bold=True),
+        text(clipped(begun.project), 7.5),
         text(f"Serial no. {begun.serial}", 10, bold=True),
         text(f"{identity(operation.telegram)}{kind}", 7.5),
         text(f"{what} {fingerprint(operation.telegram)}", 7.5),
-        text(f"Read back {minute(begun.time)} by {begun.operator}", 7.5),
+        text(f"Read back {minute(begun.time)} by {clipped(begun.operator)}", 7.5),
     ]
     width, height = _WIDTH - 2 * _PADDING - _CODE, _HEIGHT - _PADDING - bottom
     # Long names get smaller type: nothing on a label may be cut off.

@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from rich.console import RenderableType
-from rich.text import Text
 
 from leubench.documents import plain
 from leubench.programming._leus.procedure import Load
-from leubench.programming._views.balises import headline
+from leubench.programming._views.balises import conclusion
 
 _MOST_LINES = 12
 
 
 def load_lines(load: Load) -> Iterator[RenderableType]:
     """Of a load that did not get as far as its verification."""
-    yield Text.assemble(headline(load.verdict, load.simulated), "  ", plain(load.message))
     lines = [line for item in load.loading.items for line in item.differences[:_MOST_LINES]]
+    yield from conclusion(load.decision, load.verdict, load.message, load.simulated)
     yield from map(plain, [*lines, *load.advice()])
 
 
@@ -27,12 +26,14 @@ def load_json(load: Load) -> dict[str, Any]:
             "leu": item.leu.id,
             "what": item.name,
             "state": item.state,
+            "kept": item.kept,
             "differences": item.differences,
         }
         for item in load.loading.items
     ]
-    facts = {"loads": loads, "not_loaded": load.loading.left_out}
+    facts: dict[str, Any] = {"loads": loads, "not_loaded": load.loading.left_out}
     if load.record:
         return facts
     ending = {"verdict": load.verdict, "simulated": load.simulated, "reason": load.message}
+    facts["not_covered"] = load.decision.not_covered
     return {**ending, "advice": load.advice(), "steps": [], **facts}

@@ -1,12 +1,14 @@
 """The work list: which balise is to hold which telegram, and whether that telegram is fit to."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from typing import Literal
 
-from leubench.base import InputError, choices, find, fold, quote
+from leubench.base import InputError, bounded, choices, find, fold, quote
+from leubench.evidence import Claim, some
 from leubench.programming._content import identity
-from leubench.project import DEFAULT, Balise, Output, Project, group_problems
+from leubench.project import DEFAULT, Balise, Project, group_problems, header_of, misplaced
 from leubench.telegram import Layouts, UserData, check, decode, load_layouts, shape
 
 Kind = Literal["fixed", "transparent", "unknown"]
@@ -24,6 +26,16 @@ class Place:
             return f"group {self.group}, balise {self.balise}"
         return f"LEU {self.leu}, output {self.output}"
 
+    @property
+    def title(self) -> str:
+        return str(self).replace("group", "Group", 1) if self.group else str(self)
+
+    @classmethod
+    def named(cls, text: str) -> "Place":
+        """The group and balise in a place as the log has it. Empty for any other place."""
+        match = re.fullmatch("group (.*), balise (.*)", text, re.DOTALL)
+        return cls(*match.groups()) if match else cls()
+
 
 @dataclass(frozen=True)
 class Job:
@@ -36,9 +48,12 @@ class Job:
     context: tuple[str, ...] = ()
     """What is wrong with the telegram in its group."""
 
+    def takes(self, kind: Kind) -> bool:
+        return {self.kind, kind} != {"fixed", "transparent"}
+
     def problems(self, layouts: Layouts) -> list[str]:
         found = telegram_problems(self.telegram, layouts)
-        if "NID_LOOP" in decode(self.telegram).header:
+        if "NID_LOOP" in header_of(self.telegram):
             found.append("this is a Euroloop message, not a balise telegram")
         return [*found, *self.context]
 
@@ -58,13 +73,13 @@ class WorkList:
     """Transparent balises for which the project gives no default telegram."""
     missing: Sequence[Place] = ()
     """Balises that a group's headers promise, and that the project does not give."""
-
-    def not_whole(self) -> list[str]:
-        return [f"The group is not whole: there is no telegram for {p}." for p in self.missing]
+    scope: str = ""
+    """What it was narrowed to, in words."""
 
     def narrowed(self, **wanted: Sequence[str]) -> "WorkList":
         """Only the places with one of these names for each given field of `Place`."""
-        places = [*(job.place for job in self.jobs), *self.gaps]
+        places = every = [*(job.place for job in self.jobs), *self.gaps]
+        scope = []
         for field, names in wanted.items():
             known = list(dict.fromkeys(filter(None, (getattr(p, field) for p in places))))
             for name in names:
@@ -72,6 +87,8 @@ class WorkList:
                     raise InputError(f"there is no {field} {quote(name)}; {choices(name, known)}")
             if names:
                 places = [p for p in places if fold(getattr(p, field)) in map(fold, names)]
+                spelt = [find(name, known) or name for name in names]
+                scope.append(f"{field.replace('leu', 'LEU')} {some(dict.fromkeys(spelt), ', ')}")
         kept = set(places)
         jobs, gaps = [j for j in self.jobs if j.place in kept], [p for p in self.gaps if p in kept]
         if not jobs:
@@ -79,7 +96,13 @@ class WorkList:
             raise InputError(f"{self.project.name} {cause}, so there is nothing to program")
         groups = {place.group for place in kept}
         missing = [p for p in self.missing if p.group in groups or not any(wanted.values())]
-        return replace(self, jobs=jobs, gaps=gaps, missing=missing)
+        # The headers of an output or a bare telegram promise a group that the data does not name.
+        loose = [job.telegram for job in jobs if job.place.group not in self.project.groups]
+        missing += promised(
+            loose, [*(job.telegram for job in self.jobs), *sent_by_leus(self.project)]
+        )
+        words = ", ".join(scope) if len(places) < len(every) else ""
+        return replace(self, jobs=jobs, gaps=gaps, missing=missing, scope=words)
 
     def only(self) -> Job:
         places = [*(job.place for job in self.jobs), *self.gaps]
@@ -95,6 +118,43 @@ class WorkList:
     def problems(self) -> list[str]:
         layouts = self.project.layouts
         return [f"{job.place}: {each}" for job in self.jobs for each in job.problems(layouts)]
+
+    def fitness(self) -> Claim:
+        return fitness(self.problems())
+
+    def require_short_names(self) -> None:
+        try:
+            bounded(self.project.name, "the project's name")
+            for job in self.jobs:
+                for name in astuple(job.place):
+                    bounded(name)
+        except ValueError as error:
+            raise InputError(str(error), next(iter(self.project.sources), None)) from None
+
+
+def fitness(problems: Iterable[str]) -> Claim:
+    """That the data is fit to be written."""
+    if lines := list(dict.fromkeys(problems)):
+        return Claim("The data", "refuted", "\n".join(["The data fails its checks.", *lines]))
+    return Claim("The data", "proven", "The data passes its checks.")
+
+
+def left_unread(project: Project, *, essential: bool) -> list[Claim]:
+    subject = f"Part of {project.name}"
+    return [Claim(subject, reason=problem, essential=essential) for problem in project.problems]
+
+
+def promised(telegrams: Sequence[UserData], others: Iterable[UserData] = ()) -> list[Place]:
+    """The balises that these headers' N_TOTAL promise, and for which there is no telegram."""
+    present = set(map(identity, [*telegrams, *others])) if telegrams else set()
+    lacking = (
+        Place(own.group, str(position + 1))
+        for telegram in telegrams
+        if (own := identity(telegram))
+        for position in range(header_of(telegram)["N_TOTAL"] + 1)
+        if own._replace(n_pig=position) not in present
+    )
+    return list(dict.fromkeys(lacking))
 
 
 def no_project(name: str = "", sources: Mapping[str, str] | None = None) -> Project:
@@ -125,7 +185,6 @@ def project_list(project: Project) -> WorkList:
             continue
         output = project.leus[place.leu].outputs[place.output]
         if default := output.telegrams.get(DEFAULT):
-            context += tuple(_strange_default(output))
             jobs.append(Job(place, default, "transparent", default in live, context))
         else:
             gaps.append(place)
@@ -133,23 +192,17 @@ def project_list(project: Project) -> WorkList:
 
 
 def _places(project: Project) -> Iterator[tuple[Place, Balise, tuple[str, ...]]]:
+    wrong = misplaced(project)
     for group in project.groups.values():
-        context = tuple(group_problems(project, group, project.telegrams_of))
+        context = tuple(wrong.get(group.id) or group_problems(project, group, project.telegrams_of))
         for number, balise in enumerate(group.balises, 1):
             label = balise.label or str(number)
             yield Place(group.id, label, balise.leu or "", balise.output or ""), balise, context
     for leu in project.leus.values():
         for output in leu.outputs.values():
             if not output.group and not output.loop:
-                yield Place(leu=leu.id, output=output.id), Balise(None, leu.id, output.id), ()
-
-
-def _strange_default(output: Output) -> Iterator[str]:
-    own = identity(output.telegrams[DEFAULT])
-    fed = {identity(sent) for aspect, sent in output.telegrams.items() if aspect != DEFAULT}
-    if own and own not in fed:
-        others = " or ".join(sorted(map(str, fed)))
-        yield f"the default telegram has {own}, but the LEU sends {others}"
+                context = tuple(wrong.get((leu.id, output.id), ()))
+                yield Place(leu=leu.id, output=output.id), Balise(None, leu.id, output.id), context
 
 
 def require_approved(project: Project) -> None:

@@ -13,7 +13,7 @@ from leubench.programming._work_list.jobs import (
     project_list,
     require_approved,
 )
-from leubench.project import load_unless_bare
+from leubench.project import FIXED, header_of, header_problems, load_unless_bare
 from leubench.telegram import UserData, check_group, decode
 
 
@@ -42,13 +42,17 @@ def bare_list(file: str | None, text: str, telegrams: Iterable[tuple[int, UserDa
 
 
 def _in_groups(jobs: list[Job]) -> list[Job]:
-    """With each group checked that is listed whole. Part of a group may be a set of spares."""
-    groups: dict[str, list[UserData]] = {}
+    """With each group checked. Part of one may be a set of spares, and has only its headers."""
+    groups: dict[str, dict[int, UserData]] = {}
     for job in jobs:
-        groups.setdefault(job.place.group, []).append(job.telegram)
-    problems = {
-        name: tuple(check_group([[telegram] for telegram in telegrams]))
-        for name, telegrams in groups.items()
-        if len(telegrams) > max(1, decode(telegrams[0]).header.get("N_TOTAL", 0))
-    }
-    return [replace(job, context=problems.get(job.place.group, ())) for job in jobs]
+        groups.setdefault(job.place.group, {})[int(job.place.balise)] = job.telegram
+    problems = {name: tuple(_problems(members)) for name, members in groups.items()}
+    return [replace(job, context=problems[job.place.group]) for job in jobs]
+
+
+def _problems(members: dict[int, UserData]) -> list[str]:
+    places = range(1, max(members) + 1)
+    headers = list(header_problems({FIXED: members[n]} if n in members else {} for n in places))
+    if headers or len(members) <= max(1, header_of(members[max(members)]).get("N_TOTAL", 0)):
+        return headers
+    return check_group([[members[number]] for number in sorted(members)])

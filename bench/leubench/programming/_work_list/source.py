@@ -38,8 +38,8 @@ class Wanted:
     def sound_list(self) -> WorkList:
         """Raises `Refused` unless every telegram is fit to write."""
         work = self._list()
-        if problems := work.problems():
-            raise Refused("\n".join(["The data fails its checks.", *problems]))
+        if (fitness := work.fitness()).state != "proven":
+            raise Refused(fitness.reason)
         return work
 
     def _list(self) -> WorkList:
@@ -52,6 +52,7 @@ class Wanted:
             work = listed or _bare(Typed(as_text(read_bytes(source), source), str(source)))
         else:
             work = _bare(source)
+        work.require_short_names()
         return work.narrowed(**{key: names or () for key, names in self.names.items()})
 
 

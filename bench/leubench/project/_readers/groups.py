@@ -130,7 +130,8 @@ class GroupBuilder:
                 self._context.problems.append(f"{feeds[0].entry.origin}: {text}.")
             else:
                 self._context.note(f"By their headers, {text}, so they are in none.")
-            return
+            if not all(feed.entry.balise and len(feed.groups) == 1 for feed in feeds):
+                return  # With its number, each is put where the data says, for the checks to see.
         for feed in feeds:
             self._join(feed, name)
 

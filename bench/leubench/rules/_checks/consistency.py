@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from leubench.project import Group, group_problems
+from leubench.project import Group, group_problems, header_problems
 from leubench.rules._calculations.worked_result import UnknownError
 from leubench.rules._checks.feeds import Feed, feeds, telegrams
 from leubench.rules._railway.network import Network
@@ -112,4 +112,5 @@ def group_consistency(net: Network, group: Group | tuple[str, list[Feed]]) -> It
         # That covers each aspect of one switched balise. With more, the counters must be in step.
         if problems or sum(balise.leu is not None for balise in group.balises) > 1:
             problems = group_problems(project, group, project.telegrams_of) or problems
+        problems = problems or list(header_problems(map(project.telegrams_of, group.balises)))
     return map(Breach, problems)

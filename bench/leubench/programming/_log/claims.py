@@ -1,0 +1,135 @@
+"""What a PASS on balises is taken to mean, and which of it the log proves."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from leubench.evidence import Claim
+from leubench.programming._content import clipped
+from leubench.programming._log.conflicts import conflicts
+from leubench.programming._log.entries import minute
+from leubench.programming._log.history import History, Operation
+from leubench.programming._work_list.jobs import Job, Kind, Place, WorkList, left_unread
+
+STANDING = {
+    "good": "good",
+    "restored": "restored, not verified",
+    "failed": "FAILED, do not install",
+    "unproven": "UNPROVEN, do not install",
+}
+
+
+def holders(work: WorkList, history: History) -> dict[Place, list[Operation]]:
+    """For each place in the list, the good balises of its type that hold its present telegram."""
+    by_name: dict[str, list[Operation]] = {}
+    for operation in history.good():
+        by_name.setdefault(operation.begun.place, []).append(operation)
+    return {
+        job.place: [each for each in by_name.get(str(job.place), ()) if each.does(job)]
+        for job in work.jobs
+    }
+
+
+def list_claims(work: WorkList, history: History) -> list[Claim]:
+    """One for each place, whether the list gives it a telegram or only implies it."""
+    held, claims = holders(work, history), []
+    for job in work.jobs:
+        found = held[job.place]
+        reason = "" if found else "No balise is proven for it."
+        claims.append(Claim(job.place.title, "proven" if found else "not covered", reason, True))
+        claims += [claim for each in found for claim in limits_of(each, job.kind)]
+    reason = "The project gives no default telegram for it."
+    claims += [Claim(place.title, reason=reason, essential=True) for place in work.gaps]
+    jobs = {str(job.place): job for job in work.jobs}
+    misfits = {
+        each: reason
+        for each in history.good()
+        if each.begun.place in jobs and (reason := misfit(each, jobs[each.begun.place]))
+    }
+    claims += [Claim(each.title, "undecided", reason) for each, reason in misfits.items()]
+    claims += disputes(history, [each for found in held.values() for each in found], misfits)
+    return [*claims, *unlisted(work), *losses(history)]
+
+
+def unlisted(work: WorkList) -> list[Claim]:
+    """A list of spares names part of a group on purpose. Faulty data does not."""
+    reason = "The group is not whole: N_TOTAL promises this balise, and the list lacks it."
+    concerned = not work.scope or bool(work.missing)
+    return [
+        *(Claim(place.title, reason=reason) for place in work.missing),
+        *left_unread(work.project, essential=concerned),
+    ]
+
+
+def losses(history: History) -> list[Claim]:
+    return [Claim("Part of the log", reason=str(lost)) for lost in history.losses]
+
+
+def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
+    """What the proof of a good balise leaves open. `needed` is the type that its place takes."""
+    begun, balise = proof.begun, f"balise {clipped(proof.begun.serial)}"
+    if needed == "unknown":
+        reason = "The list does not say whether the place needs a fixed or a transparent one."
+        yield Claim(f"The type of {balise}", reason=reason)
+    elif needed and begun.kind == "unknown":
+        yield Claim(f"The type of {balise}", "undecided", "The programmer does not report it.")
+    if proof.ended and len(proof.ended.readings) < 2:
+        reason = "The rig has no separate reader, so the proof rests on the programmer alone."
+        yield Claim(f"An independent reading of {balise}", reason=reason)
+    if begun.vouched:
+        yield Claim(f"That no LEU was cabled to {balise}", reason="That is the operator's word.")
+    if failed := failures(proof):
+        first, count = failed[-1], f"{len(failed)} times, first " * (len(failed) > 1)
+        reason = (
+            f"It failed {count}on {minute(first.begun.time)}, and was programmed again and proven "
+            f"since. The failure was: {first.message}"
+        )
+        yield Claim(f"Why {balise} failed before", "undecided", reason)
+
+
+def failures(proof: Operation) -> list[Operation]:
+    """What went wrong with a balise before, going back. A mistaken comparison is left out."""
+    found, held = [], proof.telegram
+    for each in proof.earlier():
+        if each.state == "failed" and each.speaks_against(held):
+            found.append(each)
+        elif each.state in ("good", "restored"):
+            held = each.telegram
+    return found
+
+
+def rejected(operations: Sequence[Operation], *, essential: bool = False) -> list[Claim]:
+    return [
+        Claim(o.title, "undecided", f"Log: {STANDING[o.state]}.", essential) for o in operations
+    ]
+
+
+def unfit(work: WorkList, history: History) -> list[Operation]:
+    """The balises that were meant for a place of the list, and are not good."""
+    places = {str(job.place) for job in work.jobs}
+    return [
+        each
+        for each in history.latest()
+        if each.state != "good" and (each.begun.place in places or each.begun.action == "restore")
+    ]
+
+
+def misfit(proof: Operation, job: Job | None) -> str:
+    """Why a good balise does not fill the place that it was programmed for, if it does not."""
+    begun = proof.begun
+    if job is None or proof.telegram != job.telegram:
+        meant = f"{begun.project}, {begun.place}"
+        return f"{proof.title} holds a telegram that is not in the list now ({meant})."
+    if not job.takes(begun.kind):
+        return f"It is a {begun.kind} one, and {job.place} needs a {job.kind} one."
+    return ""
+
+
+def disputes(
+    history: History, named: Collection[Operation], told: Collection[Operation] = ()
+) -> list[Claim]:
+    """The log's conflicts in which a named balise has a part, but for balises told of already."""
+    ours, known = set(named), set(told)
+    return [
+        Claim(each.balise.title, "undecided", str(each))
+        for each in conflicts(history)
+        if ours & {each.balise, each.later} and not known & {each.balise, each.later}
+    ]

@@ -1,0 +1,56 @@
+"""Good balises that cannot all be right, as far as the log alone can tell."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+from leubench.programming._content import identity, titled
+from leubench.programming._log.history import History, Operation
+from leubench.programming._work_list.jobs import Place
+from leubench.project import misnumbered
+
+
+@dataclass(frozen=True)
+class Conflict:
+    balise: Operation
+    later: Operation | None
+    """The balise, proven since, that contradicts it. `None` if it contradicts its own place."""
+
+    def __str__(self) -> str:
+        own = f"Conflict: balise {_holding(self.balise)}"
+        if self.later is None:
+            return f"{own}, and that header is another place's."
+        return f"{own}, but the later balise {_holding(self.later)}."
+
+
+def conflicts(history: History) -> list[Conflict]:
+    """At most one for each balise."""
+    found = []
+    latest: dict[Hashable, tuple[Hashable, Operation]] = {}
+    for each in reversed(history.good()):
+        header, place = identity(each.telegram), Place.named(each.begun.place)
+        if header and misnumbered(place.balise, header.n_pig):
+            found.append(Conflict(each, None))
+            continue
+        said = [
+            (value, *latest.setdefault(subject, (value, each)))
+            for subject, value in _statements(each, place)
+        ]
+        if rivals := [other for ours, theirs, other in said if ours != theirs]:
+            found.append(Conflict(each, rivals[0]))
+    return found[::-1]
+
+
+def _statements(each: Operation, place: Place) -> Iterator[tuple[Hashable, Hashable]]:
+    """Things that have only one value, each with the value that this balise gives it."""
+    project, header = each.begun.project, identity(each.telegram)
+    yield ("telegram of the place", project, each.begun.place), each.telegram
+    if header:
+        yield ("telegram of the identity", header), each.telegram
+        yield ("place of the identity", project, header), each.begun.place
+    if header and place.group:
+        yield ("identity of the group", project, place.group), header[:2]
+        yield ("group of the identity", project, header[:2]), place.group
+
+
+def _holding(each: Operation) -> str:
+    return f"{each.begun.serial} holds {titled(each.telegram)} as {each.begun.place}"

@@ -1,0 +1,69 @@
+"""The entries of the balise log, exactly as it stores them."""
+
+from typing import Literal
+
+from leubench.evidence import Result, Stored, StoredData
+from leubench.programming._content import Content
+from leubench.programming._work_list.jobs import Kind
+
+Action = Literal["program", "verify", "restore", "recover"]
+
+
+class Begun(Stored):
+    action: Action
+    serial: str
+    kind: Kind
+    model: str
+    time: str
+    operator: str
+    place: str
+    telegram: StoredData
+    """The user data that the balise is to hold."""
+    before: Content
+    """What it sent until then."""
+    vouched: bool = False
+    """Only the operator's word tells that it was not an LEU that sent this."""
+    project: str = ""
+    files: dict[str, str] = {}
+    """The SHA-256 of the files that the telegram came from, and of the rig file."""
+    devices: dict[str, str] = {}
+    simulated: bool
+    leubench: str
+
+
+class Ended(Stored):
+    serial: str
+    time: str
+    verdict: Result
+    message: str
+    read: Content = Content()
+    """What the last reading saw."""
+    readings: dict[str, int] = {}
+    """How many readings each device made that were right."""
+    intruder: str = ""
+    """The serial number of another balise that turned up during a write, and may have taken it."""
+
+
+class Lost(Stored):
+    """The entries before this one were recovered from a damaged log, and the rest of it is lost."""
+
+    time: str
+    operator: str
+    file: str
+    sha256: str
+    """Of the whole damaged file."""
+    line: int
+    """Its first line that does not count."""
+
+    def __str__(self) -> str:
+        return (
+            f"The log was recovered on {minute(self.time)} by {self.operator}, and what "
+            f"{self.file} held from line {self.line} on is lost."
+        )
+
+
+Entry = Begun | Ended | Lost
+
+
+def minute(time: str) -> str:
+    return time[:16].replace("T", " ")

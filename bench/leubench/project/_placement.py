@@ -1,0 +1,131 @@
+"""Whether each place's headers say that place, and no two places share an identity.
+
+Only headers are read, so this holds for part of a group too.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from leubench.project._headers import address_in_name, address_of, header_of, usual_address
+from leubench.project._model import DEFAULT, Group, Output, Project
+from leubench.telegram import UserData
+
+Holder = str | tuple[str, str]
+"""A group, or an LEU with an output that is in none."""
+
+_MOST_NAMED = 8
+
+
+def misplaced(project: Project) -> dict[Holder, list[str]]:
+    """What is wrong, for each holder of telegrams that it concerns."""
+    found: dict[Holder, list[str]] = {}
+    # By the identity of a group or loop: who uses it, and for which N_PIG if not for all.
+    users: dict[str, dict[Holder, set[int] | None]] = {}
+    for group in project.groups.values():
+        sent = [project.telegrams_of(balise) for balise in group.balises]
+        found[group.id] = [*header_problems(sent), *_misnamed(group)]
+        for telegram in (each for balise in sent for each in balise.values()):
+            users.setdefault(_identity(telegram), {})[group.id] = None
+    for holder, output in _outside_groups(project):
+        found[holder] = list(_output_problems(output))
+        for telegram in output.telegrams.values():
+            positions = users.setdefault(_identity(telegram), {}).setdefault(holder, set())
+            assert positions is not None
+            positions.add(header_of(telegram).get("N_PIG", 0))
+    for holder, problem in _unnamed_group_problems(project):
+        found[holder] = found[holder] or [problem]
+    for identity, holders in users.items():
+        for holder, others in _sharing(holders):
+            names = " and by ".join(map(_name, others[:_MOST_NAMED]))
+            found[holder].append(f"its identity, {identity}, is used by {names} too")
+    return {holder: problems for holder, problems in found.items() if problems}
+
+
+def header_problems(balises: Iterable[Mapping[str, UserData]]) -> Iterator[str]:
+    """Give a group's balises in order, each with its telegrams by aspect. Some may have none."""
+    headers = [
+        (number, aspect, header_of(telegram))
+        for number, sent in enumerate(balises, 1)
+        for aspect, telegram in sent.items()
+    ]
+    for name in ("NID_C", "NID_BG", "N_TOTAL", "Q_LINK"):
+        values = dict.fromkeys(
+            (number, header[name])
+            for number, aspect, header in headers
+            # A default telegram is there to provoke the train's reaction, and may do it this way.
+            if name in header and (aspect, name) != (DEFAULT, "Q_LINK")
+        )
+        if len({value for _, value in values}) > 1:
+            listed = ", ".join(f"balise {number} has {value}" for number, value in values)
+            yield f"{name} differs within the group: {listed}"
+    places = ((n, h["N_PIG"], h["N_TOTAL"]) for n, _, h in headers if "N_PIG" in h)
+    for number, position, total in dict.fromkeys(places):
+        if misnumbered(str(number), position):
+            yield f"balise {number} has N_PIG {position}, where its place needs {number - 1}"
+        elif position > total:
+            yield f"balise {number} is beyond the {total + 1} that its N_TOTAL gives the group"
+
+
+def misnumbered(balise: str, n_pig: int) -> bool:
+    """Balises count from 1, and N_PIG from 0. Any other name of a balise says nothing."""
+    return len(balise) == 1 and balise in "012345678" and int(balise) != n_pig + 1
+
+
+def _misnamed(group: Group) -> Iterator[str]:
+    for balise in group.balises:
+        address = address_of(balise.fixed) if balise.fixed else None
+        if address and address_in_name(balise.name) not in (None, address):
+            yield f"the balise called {balise.name} has {address}"
+
+
+def _outside_groups(project: Project) -> Iterator[tuple[Holder, Output]]:
+    for leu in project.leus.values():
+        for output in leu.outputs.values():
+            if not output.group:
+                yield (leu.id, output.id), output
+
+
+def _unnamed_group_problems(project: Project) -> Iterator[tuple[Holder, str]]:
+    """Outputs in no group still make groups, by their headers."""
+    groups: dict[str, dict[int, tuple[Holder, Output]]] = {}
+    for holder, output in _outside_groups(project):
+        if address := usual_address(output.telegrams.values()):
+            groups.setdefault(address.group, {})[address.n_pig] = (holder, output)
+    for name, members in groups.items():
+        sent = (members[n][1].telegrams if n in members else {} for n in range(max(members) + 1))
+        for problem in header_problems(sent):
+            yield from ((holder, f"in group {name}, {problem}") for holder, _ in members.values())
+
+
+def _output_problems(output: Output) -> Iterator[str]:
+    aspects: dict[str, list[str]] = {}
+    for aspect, telegram in output.telegrams.items():
+        aspects.setdefault(str(address_of(telegram) or _identity(telegram)), []).append(aspect)
+    if len(aspects) > 1:
+        usual = max(
+            aspects, key=lambda sender: (aspects[sender] != [DEFAULT], len(aspects[sender]))
+        )
+        for sender in (each for each in aspects if each != usual):
+            names = ", ".join(aspects[sender])
+            whose = "the default telegram" if names == DEFAULT else f"the telegram for {names}"
+            yield f"{whose} has {sender}, but the LEU sends {usual}"
+
+
+def _identity(telegram: UserData) -> str:
+    header = header_of(telegram)
+    return ", ".join(f"{n} {header[n]}" for n in ("NID_C", "NID_BG", "NID_LOOP") if n in header)
+
+
+def _sharing(holders: Mapping[Holder, set[int] | None]) -> Iterator[tuple[Holder, list[Holder]]]:
+    """Outputs in no group may be different balises of one group that the data does not name."""
+    for holder, ours in holders.items():
+        others = [
+            other
+            for other, theirs in holders.items()
+            if other != holder and (ours is None or theirs is None or ours & theirs)
+        ]
+        if others:
+            yield holder, others
+
+
+def _name(holder: Holder) -> str:
+    return f"group {holder}" if isinstance(holder, str) else "LEU {}, output {}".format(*holder)
