@@ -19,7 +19,7 @@ from pathlib import Path
 
 LEUBENCH = [sys.executable, "-m", "leubench", "telegram"]
 LINE_RATE = 564_480
-PARTS = ("start-up", "large-file", "coding", "language", "receiver")
+PARTS = ("start-up", "large-file", "coding", "growth", "receiver")
 
 SIGNAL = """
 - header: {{M_VERSION: "2.0", Q_MEDIA: balise, N_PIG: 1, N_TOTAL: 2 balises, M_MCOUNT: 255,
@@ -144,22 +144,12 @@ class Benchmark:
         self.time("check one", "check", shaped)
         self.time("decode one, shaped", "decode", shaped)
 
-    def language(self, count: int) -> None:
-        texts = (SIGNAL.format(group=group % 16000) for group in range(count))
-        self.time(f"encode {count:,}", "encode", written(self.folder / "a.yaml", texts), repeats=1)
-        typical = self.ours.replace(self.folder / "typical.txt")
-        cost = self.time(f"decode --json {count:,}", "decode", "--json", typical)
-        print(f"  {count / cost.wall:,.0f} telegrams a second")
-
     def growth(self, largest: int) -> None:
         for count in (largest // 10, largest):
             plain = random_telegrams(self.folder / "plain.txt", count)
             self.time(f"shape {count:,}", "shape", plain, repeats=1)
             shaped = written(self.folder / "shaped.txt", column(self.ours, 1))
             self.time(f"check {count:,}", "check", shaped, repeats=1)
-            typical = (self.folder / "typical.txt").read_text().split()
-            written(plain, (typical[index % len(typical)] for index in range(count)))
-            self.time(f"decode --json {count:,}", "decode", "--json", plain, repeats=1)
 
 
 def receiver(repeats: int) -> None:
@@ -212,8 +202,7 @@ def main() -> None:
             benchmark.large_file(options.count_large)
         if "coding" in wanted:
             benchmark.coding(options.count, options.count_all)
-        if "language" in wanted:
-            benchmark.language(options.count)
+        if "growth" in wanted:
             benchmark.growth(options.largest)
     if "receiver" in wanted:
         receiver(options.repeats)

@@ -81,7 +81,7 @@ def test_a_further_group_comes_only_beyond_1360_m(length, groups):
         ({"length": "inf"}, "--length must be"),
         ({"nid_tsr": 255}, "--nid-tsr must be from 0 to 126"),
         ({"nid_bg": 16381}, "would need NID_BG 16383"),
-        ({"m_version": "3.0"}, "choose from 1.0"),
+        ({"m_version": "2.4"}, "choose from 1.0, 1.1, 2.0, 2.1, 2.2, 2.3, 3.0"),
         ({"direction": "both"}, "nominal"),
         ({"nid_bg": 2, "project": PROJECT}, "uses NID_BG 2 and NID_BG 3 already"),
     ],

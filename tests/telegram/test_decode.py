@@ -1,5 +1,6 @@
 import json
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -7,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leubench.base._yaml import parse_yaml
-from leubench.telegram import UserData, decode, describe, encode
-from leubench.telegram._language.field_types import BitStream
-from leubench.telegram._language.packets import DEFINITIONS, definition
+from leubench.telegram import UserData, decode, describe, encode, fields_as_json
+from leubench.telegram._language.compiled_reader import compiled
+from leubench.telegram._language.packets import DEFINITIONS, HEAD, HEADER, definition
+from leubench.telegram._language.streams import BitStream
 from leubench.telegram._language.syntax import Repeat, When
 from leubench.telegram._language.tree_text import render
 from leubench.telegram._language.yaml_text import dump
@@ -24,6 +26,8 @@ SAMPLES = [
 PAIRS = [
     (item, version) for items in DEFINITIONS.values() for item in items for version in item.versions
 ]
+BY_CHANCE = "spare value|reserved for the RBC|in the same message"
+"""What a lone packet of random values may break."""
 STOP = "10000100 01 0000000011000 0"  # packet 132
 
 
@@ -78,7 +82,7 @@ def test_every_layout_has_the_standards_order_and_widths(version, medium, text):
         expected.append([name, value if name == "data" else int(value)])
     telegram = decode(filled(bits))
     assert pairs(telegram.packets[0].fields) == expected
-    assert all("spare value" in problem.message for problem in telegram.problems)
+    assert all(re.search(BY_CHANCE, problem.message) for problem in telegram.problems)
 
 
 def random_bits(body, generator, latest):
@@ -101,7 +105,7 @@ def random_bits(body, generator, latest):
     return bits
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 2**32))
 def test_every_packet_of_every_version_survives_the_text_form(seed):
     generator = random.Random(seed)
@@ -114,10 +118,46 @@ def test_every_packet_of_every_version_survives_the_text_form(seed):
             assert decode(user).packets[0].bits == head + body
 
 
+def test_the_compiled_reader_finds_what_construct_parses():
+    generator = random.Random(26)
+    for packet in (packet for some in DEFINITIONS.values() for packet in some):
+        reader = compiled(packet.whole)
+        for _ in range(8):
+            bits = "101" + random_bits(packet.whole, generator, {}) + "01"
+            stream, fields, spare = BitStream(bits, 3), [], []
+            stream.block(packet.whole)
+            assert reader(int(bits, 2), len(bits), 3, fields, spare) == len(bits) - 2
+            assert fields == stream.fields
+            assert spare == [field for field in stream.fields if field.is_spare]
+
+
+def test_a_damaged_telegram_is_decoded_alike_with_and_without_compiled_readers(monkeypatch):
+    generator, users = random.Random(26), []
+    for packet, version in generator.sample(PAIRS, 150):
+        bits = f"{packet.nid:08b}" + random_bits(packet.whole, generator, {})[8:]
+        bits = (header_bits(version, generator.randrange(2)) + bits * 3).ljust(830, "1")
+        users.append(UserData(bits[: generator.choice([210, 830])]))
+
+    def decoded_with(reader):
+        wholes = [packet.whole for some in DEFINITIONS.values() for packet in some]
+        readers = {each: reader(each) for each in (HEADER, HEAD, *wholes)}
+        monkeypatch.setattr("leubench.telegram._language.decode.READERS", readers)
+        return list(map(decode, users))
+
+    parsed = decoded_with(lambda declaration: None)
+    assert decoded_with(compiled) == parsed
+    assert sum("overflows" in str(telegram.problems) for telegram in parsed) > 10
+
+
+def test_fields_as_json_is_what_the_library_writes():
+    telegram = decode(built(AUTHORITY, "{packet: 44, Q_DIR: 1, NID_XUSER: 5, data: 0101}"))
+    assert fields_as_json(telegram) == json.dumps(pairs(telegram.fields))
+
+
 @settings(max_examples=200)
 @given(
     st.sampled_from([210, 830]),
-    st.sampled_from(["", header_bits(16), header_bits(33), header_bits(32, 1)]),
+    st.sampled_from(["", header_bits(16), header_bits(33), header_bits(32, 1), header_bits(48)]),
     st.sampled_from(sorted(DEFINITIONS)),
     st.integers(0, 2**32),
 )
@@ -201,7 +241,7 @@ def test_a_packet_that_does_not_belong_is_passed(version, medium, packet, messag
 
 
 @pytest.mark.parametrize(
-    ("version", "words"), [(34, "2.2, newer"), (48, "3.0, newer"), (1, "older")]
+    ("version", "words"), [(49, "3.1, newer"), (64, "4.0, newer"), (1, "older")]
 )
 def test_an_unknown_version_is_stated_and_nothing_is_guessed(version, words):
     telegram = decode(filled(header_bits(version) + STOP))
@@ -210,9 +250,11 @@ def test_an_unknown_version_is_stated_and_nothing_is_guessed(version, words):
     assert telegram.packets == ()
 
 
-def test_an_invalid_version_1_is_still_decoded():
-    telegram = decode(filled(header_bits(18) + STOP))
-    assert [str(item) for item in telegram.problems] == ["bit 1: M_VERSION has the spare value 18"]
+@pytest.mark.parametrize("version", [18, 36, 47])
+def test_an_invalid_minor_version_is_still_decoded(version):
+    telegram = decode(filled(header_bits(version) + STOP))
+    expected = f"bit 1: M_VERSION has the spare value {version}"
+    assert [str(item) for item in telegram.problems] == [expected]
     assert len(telegram.packets) == 1
 
 

@@ -127,7 +127,7 @@ def test_a_fault_is_refused_with_its_place(packet, key, cause):
         ({"format": "short"}, ("packets",), "takes 277 bits, but the short format holds 210"),
         ({"packet": []}, ("packet",), 'did you mean "packets"'),
         ({"header": {**HEADER, "M_VERSION": "2"}}, ("header", "M_VERSION"), "is unknown"),
-        ({"header": {**HEADER, "M_VERSION": "2.2"}}, ("header", "M_VERSION"), "newer"),
+        ({"header": {**HEADER, "M_VERSION": "3.1"}}, ("header", "M_VERSION"), "newer"),
         ({"header": {**HEADER, "Q_LINK": True}}, ("header", "Q_LINK"), "one value"),
         ({"header": {**HEADER, "NID_LOOP": 1}}, ("header", "NID_LOOP"), "is not sent"),
     ],

@@ -36,7 +36,11 @@ Input = Annotated[str, typer.Argument(metavar="INPUT", help=_TELEGRAMS, show_def
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
 LayoutFiles = Annotated[
     list[Path] | None,
-    typer.Option("--layout", help="A layout file for the data in packet 44. May be repeated."),
+    typer.Option(
+        "--layout",
+        help="A layout for the data in packet 44: a file, or a packaged one such as ctcs."
+        " May be repeated.",
+    ),
 ]
 Format = Annotated[
     Spelling, typer.Option("--format", case_sensitive=False, help="How to spell the telegram.")
@@ -67,7 +71,7 @@ def decode(
     decoded = _decoded(source, source.lines(), _layouts(layout))
     with writing(output, source) as out:
         if as_json:
-            write_json_list(out, ([_as_json(*pair)] for pair in decoded))
+            _write_json(out, decoded)
         else:
             (_write_yaml if as_yaml else _write_trees)(out, source, decoded)
 
@@ -84,15 +88,20 @@ def _decoded(source: Source, lines: Iterator[Line], layouts: "telegram.Layouts |
         yield line, found
 
 
-def _as_json(line: Line, found: "telegram.Telegram | None") -> dict[str, object]:
-    if found is None:
-        return {"line": line.number, "user_data": None, "fields": [], "problems": [line.fault]}
-    return {
-        "line": line.number,
-        "user_data": found.user_data.hex,
-        "fields": [(field.name, field.value) for field in found.fields],
-        "problems": [str(problem) for problem in found.problems],
-    }
+def _write_json(out: TextIO, decoded: Decoded) -> None:
+    """One JSON list, with a telegram on each line."""
+    gap = ""
+    out.write("[")
+    for line, found in decoded:
+        if found:
+            user, fields = f'"{found.user_data.hex}"', telegram.fields_as_json(found)
+            problems = json.dumps(list(map(str, found.problems))) if found.problems else "[]"
+        else:
+            user, fields, problems = "null", "[]", json.dumps([line.fault])
+        head = f'"line": {line.number}, "user_data": {user}'
+        out.write(f'{gap}{{{head}, "fields": {fields}, "problems": {problems}}}')
+        gap = ",\n"
+    out.write("]\n")
 
 
 def _write_trees(out: TextIO, source: Source, decoded: Decoded) -> None:

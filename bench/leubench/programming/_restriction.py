@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from leubench.base import InputError, choices, quote
 from leubench.project import Project, all_telegrams
-from leubench.telegram import decode
+from leubench.telegram import SYSTEM_VERSIONS, decode
 
 SPEED_STEP_KMH = 5
 REACH_M = 1360
@@ -20,7 +20,6 @@ OVERLAP_M = 40
 (5 m + 2 %, clause 6.11) and the length of a group (up to 6 m, clause 4.2.1)."""
 _GROUP_PITCH_M = 14  # A group of up to 6 m, and 8 m to the next (clause 4.2.1).
 _LONGEST_M = 100_000
-_VERSIONS = ("1.0", "1.1", "2.0", "2.1")
 _HIGHEST_NID_BG = 16382
 
 
@@ -59,8 +58,8 @@ class Restriction:
         ):
             if not lowest <= value <= highest:
                 raise InputError(f"{name} must be from {lowest} to {highest}, not {value:g}")
-        if self.m_version not in _VERSIONS:
-            hint = choices("", _VERSIONS)
+        if self.m_version not in SYSTEM_VERSIONS:
+            hint = choices("", SYSTEM_VERSIONS)
             raise InputError(f"--m-version cannot be {quote(self.m_version)}; {hint}")
         if (last := self.sites()[-1].nid_bg) > _HIGHEST_NID_BG:
             raise InputError(f"the last group would need NID_BG {last}; give a lower --nid-bg")

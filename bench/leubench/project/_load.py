@@ -23,7 +23,7 @@ from leubench.project._readers.yaml_compiler import Compiler
 from leubench.project._readers.yaml_schema import VERSION, ProjectFile
 from leubench.project._site.aspect_set import is_file_name
 from leubench.project._site.model import Waiver
-from leubench.telegram import load_layouts
+from leubench.telegram import layout_files, load_layouts
 
 
 def load_project(path: str | PathLike[str]) -> Project:
@@ -55,8 +55,9 @@ def _yaml_project(path: Path) -> Project:
     file = validate(ProjectFile, document, document.data)
     if not file.leus and not file.groups:
         raise InputError("has no LEU and no balise group, so there is nothing to test", path)
-    layouts = load_layouts([path.parent / name for name in file.layouts])
-    sources |= {name: digest(read_bytes(path.parent / name)) for name in file.layouts}
+    named = {n: f for name in file.layouts for n, f in layout_files(name, path.parent).items()}
+    layouts = load_layouts(named.values())
+    sources |= {name: digest(read_bytes(layout)) for name, layout in named.items()}
     built = Compiler(file, document, layouts)
     site = None
     if file.site:

@@ -43,7 +43,9 @@ if TYPE_CHECKING:
     from leubench.telegram._language.encode import encode
     from leubench.telegram._language.field_types import Field
     from leubench.telegram._language.group import check_group
-    from leubench.telegram._language.layout_file import load_layouts
+    from leubench.telegram._language.json_text import fields_as_json
+    from leubench.telegram._language.layout_file import layout_files, load_layouts
+    from leubench.telegram._language.packets import SYSTEM_VERSIONS
     from leubench.telegram._language.syntax import Layouts
     from leubench.telegram._language.tree_text import render
     from leubench.telegram._language.yaml_text import dump

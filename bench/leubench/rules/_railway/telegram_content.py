@@ -26,6 +26,7 @@ NOMINAL, REVERSE = 1, -1
 _USER_DATA, _INFILL, _DEFAULT = 44, 136, 254
 _BOTH = 2
 _DIRECTIONS = {0: (REVERSE,), 1: (NOMINAL,), _BOTH: (NOMINAL, REVERSE)}
+_DIRECTION_NAMES = ("reverse", "nominal", "both")
 _PACKETS: Mapping[int, tuple[Topic, frozenset[str]]] = {
     nid: (topic, frozenset(names.split()))
     for nid, topic, names in tuple[tuple[int, Topic, str], ...](
@@ -52,7 +53,26 @@ _IN_LAYOUTS: dict[str, Topic] = {
     for nid in (5, 12, 21, 27, 65, 132, 134)
     for name in _PACKETS[nid][1]
 }
-_WITHOUT_BEARING = {39, 40, 42, 45, 67, 68, 69, 72, 76, 79, 133, 206, 239, _DEFAULT}
+_WITHOUT_BEARING = {
+    32,
+    39,
+    40,
+    42,
+    45,
+    67,
+    68,
+    69,
+    72,
+    73,
+    74,
+    76,
+    79,
+    133,
+    206,
+    239,
+    245,
+    _DEFAULT,
+}
 """Traction, radio, track conditions and texts."""
 _BESIDE_THE_RULES = {13, 49, 51, 52, 70, 88, 135, 137, 138, 139, 145, 207}
 """These only restrict, or hold in other modes. Any further packet may overrule what is read."""
@@ -168,8 +188,10 @@ def _user_data(
     what = f"packet 44 (NID_XUSER {packet.fields[3].raw})"
     if "fields" not in packet.values:
         return {}, f"{what} has no layout" if packet.values.get("data") else None
-    if packet.find("Q_SCALE"):
-        return {}, f"{what} scales its distances by a field, which a layout cannot express"
+    if not all(item.is_framing for item in packet.find("Q_SCALE")):
+        return {}, f"{what} has a Q_SCALE that its layout does not apply to the distances"
+    if len({item.text for item in packet.find("Q_DIR") if item.text in _DIRECTION_NAMES}) > 1:
+        return {}, f"{what} names another direction within its data"
     topics: dict[Topic, list[Record]] = {}
     unmarked: dict[str, None] = {}
     profile: Topic = "reduced"
@@ -191,4 +213,5 @@ def _user_data(
 
 
 def _payload(fields: Iterable[Field], neutral: frozenset[str]) -> Iterable[Field]:
-    return (f for f in fields if f.name not in _FRAMING and f.name.upper() not in neutral)
+    content = (f for f in fields if f.name not in _FRAMING and not f.is_framing)
+    return (f for f in content if f.name.upper() not in neutral)

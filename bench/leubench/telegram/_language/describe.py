@@ -7,7 +7,7 @@ from leubench.telegram._language.decode import Packet, Telegram
 from leubench.telegram._language.field_types import Field
 from leubench.telegram._language.packets import DATA, PAYLOAD, TEXT
 from leubench.telegram._language.syntax import Tree
-from leubench.telegram._language.variables import X_TEXT
+from leubench.telegram._language.variables import L_PACKET, X_TEXT
 
 
 def describe(telegram: Telegram) -> dict[str, Any]:
@@ -35,15 +35,15 @@ def _packet(packet: Packet, telegram: Telegram) -> dict[str, Any]:
 def content(packet: Packet) -> Tree:
     """A packet without a right L_PACKET, and without the bits that a layout has read."""
     node = dict(packet._tree)
-    if packet.values.get("L_PACKET") == len(packet.bits):
-        del node["L_PACKET"]
+    if L_PACKET.name in node and packet.fields[2].value == len(packet.bits):
+        del node[L_PACKET.name]
     if PAYLOAD in node:
         del node[DATA.name]
     return node
 
 
 def characters(key: str, value: object) -> str | None:
-    """The text of packet 72, if that is what the key holds."""
+    """A plain text, if that is what the key holds."""
     if key != TEXT or not isinstance(value, list) or not all(X_TEXT.name in x for x in value):
         return None
     return "".join(chr(entry[X_TEXT.name].raw) for entry in value)
@@ -54,7 +54,8 @@ def texts(node: Tree) -> dict[str, Any]:
     for key, value in node.items():
         if isinstance(value, Field):
             if not value._variable.implied:
-                result[key] = f"raw {value.text}" if key == "L_PACKET" else value.text
+                is_length = value._variable is L_PACKET
+                result[key] = f"raw {value.text}" if is_length else value.text
         elif isinstance(value, dict):
             result[key] = texts(value)
         elif (text := characters(key, value)) is not None:

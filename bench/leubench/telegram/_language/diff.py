@@ -74,7 +74,7 @@ def _packets(old: Telegram, new: Telegram) -> Iterator[Difference]:
             if any("L_PACKET" in node for node in nodes):  # it is wrong on one side, so show both
                 sure = False
                 for node, side in zip(nodes, (packet, other), strict=True):
-                    node.update((item.name, item) for item in side.find("L_PACKET"))
+                    node.update((item.name, item) for item in side.fields[2:3])
             yield from _nodes(where, *nodes, sure=sure)
     for index in sorted(set(range(len(new.packets))) - set(pairs.values())):
         packet = new.packets[index]
@@ -137,8 +137,8 @@ def _nodes(where: str, old: Tree, new: Tree, *, sure: bool) -> Iterator[Differen
 
 
 def _differ(before: Field, after: Field) -> bool:
-    """An announcing qualifier is left to the fields that it announces."""
-    return before.text != after.text and not before._variable.implied
+    """An announcing qualifier or a right length is left to the fields that it tells of."""
+    return before.text != after.text and not (before._variable.implied and after._variable.implied)
 
 
 def _shown(key: str, value: Field | list[Tree] | Tree | None) -> str:

@@ -3,6 +3,7 @@
 from leubench.telegram._language.decode import Packet
 from leubench.telegram._language.field_types import LESS, MORE, NEUTRAL, UNKNOWN, Effect, Field
 from leubench.telegram._language.syntax import Tree
+from leubench.telegram._language.variable_kinds import BitSet, WrongLength
 from leubench.telegram._language.variables import UNLIMITED
 
 _GRADIENTS = ("G_A", "G_TSR", "G_PBDSR")
@@ -31,7 +32,7 @@ def of_missing(packet: Packet) -> Effect:
 
 def comparable(old: Packet, new: Packet) -> bool:
     """Whether both speak to the same trains about the same thing, and neither is invalid."""
-    if any(field.is_spare for field in old.fields + new.fields):
+    if any(f.is_spare or isinstance(f._variable, WrongLength) for f in old.fields + new.fields):
         return False
     subjects = [
         [(field.meaning, field.value) for field in packet.fields if field.meaning in _SUBJECTS]
@@ -53,6 +54,11 @@ def of_field(key: str, old: Tree, new: Tree) -> Effect:
         return NEUTRAL if slopes == (0, 0) else _order(*slopes, LESS)
     if before._variable.higher == NEUTRAL:
         return NEUTRAL
+    if isinstance(before._variable, BitSet):
+        # One that both gains and loses a member has no single effect.
+        one_holds_the_other = before.raw | after.raw in (before.raw, after.raw)
+        higher = before._variable.higher if one_holds_the_other else UNKNOWN
+        return _order(before.raw, after.raw, higher)
     if key == "L_ENDSECTION" and len(_sections(old)) != len(_sections(new)):
         return UNKNOWN
     return _order(_rank(before), _rank(after), before._variable.higher)

@@ -1,15 +1,15 @@
 """A variable of the ETCS language: its bits, and its values as engineers write them."""
 
 import copy
-import io
+import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal, Self
 
-from construct import Construct, StreamError
+from construct import Construct
 
 from leubench.base import choices, quote
 from leubench.telegram._bits import TelegramError
@@ -19,9 +19,6 @@ LESS: Effect = "less restrictive"
 MORE: Effect = "more restrictive"
 NEUTRAL: Effect = "neutral"
 UNKNOWN: Effect = "unknown"
-
-SCALES = {0: Decimal("0.1"), 1: Decimal(1), 2: Decimal(10)}
-"""Metres for each step of a distance, by Q_SCALE."""
 
 _RAW = re.compile(r"raw\s*([0-9]{1,20})", re.IGNORECASE)
 _NUMBER = re.compile(r"([+-]?[0-9]{1,20})(?:([.,])([0-9]{1,6}))?\s*([^0-9.,].*)?")
@@ -56,15 +53,6 @@ def raw_number(text: str) -> int | None:
 
 class InexactError(TelegramError):
     """A number that its variable cannot hold, though it might at another scale."""
-
-
-class BitStream(io.BytesIO):
-    """The characters 0 and 1, and the fields that have been read from them so far."""
-
-    def __init__(self, bits: str) -> None:
-        super().__init__(bits.encode())
-        self.fields: list[Field] = []
-        self.scale: int | None = None
 
 
 class Variable(Construct):  # type: ignore[misc]
@@ -105,27 +93,30 @@ class Variable(Construct):  # type: ignore[misc]
         self.implied = implied
         self.meaning = meaning
 
+    is_framing = False
+    """It says only how to read other fields, as a scale or a length does."""
+
     def keyed(self, key: str) -> Self:
         """The same variable under another key, for a packet that holds it twice."""
         twin = copy.copy(self)
         twin.name = key
+        twin.__dict__.pop("_ratios", None)  # a layout may give it other steps
         return twin
 
-    def _parse(self, stream: BitStream, context: Any, path: str) -> "Field":
-        position = stream.tell()
-        bits = stream.read(self.bits)
-        if len(bits) < self.bits:
-            raise StreamError(self.label)
-        field = Field(self, int(bits, 2), position, stream.scale)
-        stream.fields.append(field)
-        return field
-
-    def _build(self, value: Any, stream: io.BytesIO, context: Any, path: str) -> Any:
-        stream.write(f"{value:0{self.bits}b}".encode())
-        return value
+    def _parse(self, stream: Any, context: Any, path: str) -> Any:
+        return stream.take(self)
 
     def is_spare(self, value: int) -> bool:
         return value > self.highest and value not in self.names
+
+    @cached_property
+    def json_pair(self) -> str:
+        """`[name, value]` in JSON, with `%s` for the value."""
+        return f"[{json.dumps(self.label)}, %s]"
+
+    def complaint(self, value: int) -> str:
+        """What is wrong with a spare value."""
+        return f"{self.label} has the spare value {value}"
 
     def step_at(self, scale: int | None) -> Decimal | None:
         return self.step
@@ -149,9 +140,31 @@ class Variable(Construct):  # type: ignore[misc]
 
     def read(self, text: str, scale: int | None = None) -> int:
         """The raw value that `text` spells exactly. A bare number is in the unit, if any."""
-        return _read(self, text, scale)
+        value = self._by_name.get(text)
+        if value is not None:
+            return value
+        digits = text.removesuffix(self._unit_suffix)
+        if digits.isdecimal() and digits.isascii() and len(digits) < 10 and scale in self._ratios:
+            numerator, denominator = self._ratios[scale]
+            value, left = divmod(int(digits) * denominator, numerator)
+            if not left and value <= self.highest and value not in self.names:
+                return value
+        return self._read_any_spelling(text, scale)
 
-    def _read(self, text: str, scale: int | None) -> int:
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        return {name: value for value, name in self.names.items()}
+
+    @cached_property
+    def _unit_suffix(self) -> str:
+        return f" {self.unit}"
+
+    @cached_property
+    def _ratios(self) -> Mapping[int | None, tuple[int, int]]:
+        """The step as a fraction, by scale, where a whole number needs only to be divided by it."""
+        return {} if self.signed or self.offset else {None: self.step.as_integer_ratio()}
+
+    def _read_any_spelling(self, text: str, scale: int | None) -> int:
         if (value := raw_number(text)) is not None:
             if value >> self.bits:
                 raise TelegramError(f"{value} does not fit into {self.bits} bits")
@@ -171,9 +184,9 @@ class Variable(Construct):  # type: ignore[misc]
         if not match:
             wanted = [f"a number in {self.unit}" if self.unit else "a number", *self.names.values()]
             raise TelegramError(f"{quote(text)} is not {' or '.join(wanted)}")
-        return self._steps(self._in_unit(match), text, scale)
+        return self._steps(self._in_unit(match, scale), text, scale)
 
-    def _in_unit(self, match: re.Match[str]) -> Decimal:
+    def _in_unit(self, match: re.Match[str], scale: int | None) -> Decimal:
         whole, mark, fraction, unit = match.groups("")
         number = Decimal(f"{whole}.{fraction}")
         if self.unit == "m" and _unit(unit) == "km":
@@ -181,7 +194,7 @@ class Variable(Construct):  # type: ignore[misc]
         if unit and _unit(unit) != _unit(self.unit):
             wanted = f"is not in {self.unit}" if self.unit else "should be a plain number"
             raise TelegramError(f"{quote(match[0])} {wanted}")
-        coarse = not (self.step * 100 % 1 or self.offset * 100 % 1)
+        coarse = not ((self.step_at(scale) or 1) * 100 % 1 or self.offset * 100 % 1)
         if len(fraction) == 3 and int(whole) and (mark == "," or coarse):
             raise TelegramError(
                 f'in {quote(match[0])}, "{mark}" could mark decimals or thousands; leave it out'
@@ -210,69 +223,10 @@ class Variable(Construct):  # type: ignore[misc]
         return value
 
 
-_read = lru_cache(maxsize=4096)(Variable._read)
-"""Headers, directions and speeds are spelt alike throughout a project."""
-
-
 @lru_cache(maxsize=4096)
 def _quantity(variable: Variable, value: int, scale: int | None) -> float | None:
     quantity = variable.quantity(value, scale)
     return None if quantity is None else float(quantity)
-
-
-class Scale(Variable):
-    """Q_SCALE, which holds for the distances after it."""
-
-    def _parse(self, stream: BitStream, context: Any, path: str) -> "Field":
-        field = super()._parse(stream, context, path)
-        stream.scale = field.raw
-        return field
-
-
-class Distance(Variable):
-    def step_at(self, scale: int | None) -> Decimal | None:
-        return None if scale is None else SCALES.get(scale)
-
-
-class Digits(Variable):
-    """A telephone or network number: binary coded decimal, left-aligned and filled with F."""
-
-    def _digits(self, value: int) -> str:
-        return f"{value:0{self.bits // 4}X}".rstrip("F")
-
-    def is_spare(self, value: int) -> bool:
-        return bool(self._digits(value).strip("0123456789F"))
-
-    def show(self, value: int, scale: int | None = None) -> str:
-        digits = self._digits(value)
-        return digits if digits.isdecimal() else super().show(value)
-
-    def _number(self, text: str, scale: int | None) -> int:
-        digits = "".join(text.split())
-        if not re.fullmatch(f"[0-9]{{1,{self.bits // 4}}}", digits):
-            raise TelegramError(f"{quote(text)} is not a number of up to {self.bits // 4} digits")
-        return int(digits.ljust(self.bits // 4, "F"), 16)
-
-
-class Opaque(Variable):
-    """Bits of unknown meaning, up to the end of their packet."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__(name, 0)
-
-    def _parse(self, stream: BitStream, context: Any, path: str) -> "Field":
-        return self.take(stream, -1)
-
-    def take(self, stream: BitStream, length: int) -> "Field":
-        position = stream.tell()
-        field = Field(self, stream.read(length).decode(), position, None)
-        if field.value:
-            stream.fields.append(field)
-        return field
-
-    def _build(self, value: Any, stream: io.BytesIO, context: Any, path: str) -> Any:
-        stream.write(value.encode())
-        return value
 
 
 @dataclass(slots=True, repr=False)
@@ -320,6 +274,11 @@ class Field:
     def meaning(self) -> str:
         """The standard variable that a layout's field stands for; otherwise the name."""
         return self._variable.meaning or self.name
+
+    @property
+    def is_framing(self) -> bool:
+        """Whether it is a scale or a length, which the other fields have taken into account."""
+        return self._variable.is_framing
 
     @property
     def is_spare(self) -> bool:

@@ -38,7 +38,7 @@ def check_group(
     ]
     if unusable:
         return unusable
-    checks = (_identity, _positions, _duplicates, _counters, _repeats)
+    checks = (_identity, _positions, _duplicates, _counters, _repeats, _companions)
     return list(dict.fromkeys(problem for check in checks for problem in check(group)))
 
 
@@ -112,6 +112,28 @@ def _counters(group: Balises) -> Iterator[str]:
                 f"M_MCOUNT does not match: balise {one} has {listed[0]},"
                 f" balise {other} has {listed[1]}"
             )
+
+
+def _companions(group: Balises) -> Iterator[str]:
+    """A packet that needs another must find it whatever the other balises send."""
+    for number, balise in enumerate(group, 1):
+        for telegram in balise:
+            for asked in filter(None, (packet._companion for packet in telegram.packets)):
+                # At worst, all others leave a wanted packet out, or one sends an unwanted one.
+                worst = set.intersection if asked.is_wanted else set.union
+                others = (*group[: number - 1], *group[number:])
+                nids = _nids(telegram).union(*(worst(*_usual_packets(o)) for o in others))
+                if asked.is_broken_by(nids):
+                    yield f"balise {number}: {asked}"
+
+
+def _nids(telegram: Telegram) -> set[int]:
+    return {packet.nid for packet in telegram.packets}
+
+
+def _usual_packets(balise: Sequence[Telegram]) -> list[set[int]]:
+    regular = [telegram for telegram in balise if not _is_default(telegram)]
+    return [_nids(telegram) for telegram in regular or balise]
 
 
 def _claims(telegram: Telegram) -> Iterator[tuple[int, int, bool, Hashable]]:

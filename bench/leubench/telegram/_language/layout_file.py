@@ -2,57 +2,85 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from pathlib import Path
 
 from construct import Construct, Container
 
-from leubench.base import MIB, InputError, choices, parse_yaml, quote, read_text
+from leubench.base import MIB, InputError, choices, fixture, parse_yaml, quote, read_text
 from leubench.telegram._bits import LONG_BITS, TelegramError
-from leubench.telegram._language import variables as _variables
-from leubench.telegram._language.described_values import Entry, Location
-from leubench.telegram._language.field_types import (
-    LESS,
-    MORE,
-    NEUTRAL,
-    UNKNOWN,
-    Opaque,
-    Variable,
-    plain,
-    raw_number,
+from leubench.telegram._language import layout_fields
+from leubench.telegram._language.entry import Entry, Location
+from leubench.telegram._language.field_types import Variable
+from leubench.telegram._language.layout_fields import integer
+from leubench.telegram._language.syntax import (
+    N_ITER,
+    Keys,
+    Layout,
+    Layouts,
+    OneOrMore,
+    Repeat,
+    When,
+    keys,
+    struct,
 )
-from leubench.telegram._language.syntax import Layout, Layouts, Repeat, When, keys, struct
-from leubench.telegram._language.variables import NID_NTC, NID_XUSER
+from leubench.telegram._language.variable_kinds import Distance, Length, Opaque, Scale
+from leubench.telegram._language.variables import L_PACKET, NID_NTC, NID_PACKET, NID_XUSER
 
 MAX_NESTING = 8
 MAX_ITEMS = 1000
 
 Scope = Mapping[str, Variable]
+"""The fields that are always sent before an item, by their names in capitals."""
 
 _NAME = re.compile(r"[^\W\d_]\w{0,39}")
-_RESERVED = ("TEXT", "L_PACKET")
-_DECIMAL = re.compile(r"-?[0-9]{1,9}(\.[0-9]{1,6})?")
-_EFFECTS = {plain(effect): effect for effect in (LESS, MORE, NEUTRAL, UNKNOWN)}
-_STANDARD = {item.label: item for item in vars(_variables).values() if isinstance(item, Variable)}
-_KINDS = {
-    "when": ("when", "is", "is_not", "fields"),
-    "repeat": ("repeat", "count_bits", "times", "fields"),
-    "rest": ("rest",),
-    "name": (
-        *("name", "bits", "unit", "step", "offset", "signed", "highest", "values"),
-        *("default", "meaning", "higher"),
-    ),
+_FILE = Keys("version", "title", "NID_XUSER", "NID_NTC", "fields")
+_FIELD = (
+    *("name", "bits", "unit", "step", "offset", "signed", "highest", "values"),
+    *("default", "meaning", "higher"),
+)
+_KINDS_1 = {
+    "when": Keys("when", "is", "is_not", "fields"),
+    "repeat": Keys("repeat", "count_bits", "times", "fields"),
+    "rest": Keys("rest"),
+    "name": Keys(*_FIELD),
 }
+_KINDS_2 = {
+    **_KINDS_1,
+    "name": Keys(*_FIELD, "scaled_by", "key"),
+    "one_or_more": Keys("one_or_more", "count_bits", "fields"),
+    "length": Keys("length", "bits", "from", "after", "step"),
+    "scale": Keys("scale", "bits", "steps"),
+}
+_KINDS = {"1": _KINDS_1, "2": _KINDS_2}
+"""By the file's version: each kind of item, known by its first key."""
 
 
-def load_layouts(paths: Iterable[Path]) -> Layouts:
-    """Read layout files, one for each NID_XUSER. A fault raises InputError with file and line."""
+def layout_files(name: str | Path, folder: Path = Path()) -> dict[str, Path]:
+    """The files that a user means by `name`, under the names by which a record lists them.
+
+    That is the file of this name in `folder`, or else a packaged layout (`ctcs-2`) or all of a
+    family (`ctcs`).
+    """
+    path, word = folder / name, str(name).lower()
+    if not re.fullmatch("[a-z0-9-]{1,40}", word) or (path.exists() and not path.is_dir()):
+        return {str(name): path}
+    packaged = sorted(fixture("layouts").glob("*.yaml"))
+    names = {file: (file.stem.partition("-")[0], file.stem) for file in packaged}
+    if found := {f"packaged layout {f.stem}": f for f in packaged if word in names[f]}:
+        return found
+    hint = choices(word, dict.fromkeys(each for pair in names.values() for each in pair))
+    raise InputError(f"is neither a file nor a packaged layout; {hint}", path)
+
+
+def load_layouts(paths: Iterable[Path | str]) -> Layouts:
+    """Read layouts, one for each NID_XUSER: files, or packaged ones by name. A fault raises
+    InputError with file and line."""
     layouts: dict[tuple[int, int | None], Layout] = {}
     sources: dict[tuple[int, int | None], Path] = {}
-    for path in dict.fromkeys(map(Path, paths)):
+    for path in dict.fromkeys(file for name in paths for file in layout_files(name).values()):
         document = parse_yaml(read_text(path, MIB), path)
         try:
-            user, layout = _File().layout(document.data)
+            user, layout = _File(document.data).layout()
         except TelegramError as error:
             raise document.error(error.location, str(error)) from None
         if user in layouts:
@@ -61,37 +89,16 @@ def load_layouts(paths: Iterable[Path]) -> Layouts:
     return Layouts(layouts)
 
 
-def _integer(entry: Entry, name: str, lowest: int, highest: int) -> int:
-    text = entry.text(name).strip()
-    if not re.fullmatch("[0-9]{1,20}", text) or not lowest <= int(text) <= highest:
-        raise entry.error(f"{quote(text)} is not a whole number from {lowest} to {highest}", name)
-    return int(text)
-
-
-def _decimal(entry: Entry, name: str, default: str) -> str:
-    text = entry.text(name).strip() if name in entry else default
-    if not _DECIMAL.fullmatch(text):
-        raise entry.error(f"{quote(text)} is not a number such as 5 or 0.25", name)
-    return text
-
-
-def _option(entry: Entry, name: str, options: Iterable[str]) -> str | None:
-    if name not in entry:
-        return None
-    text, known = entry.text(name), {plain(option): option for option in options}
-    if plain(text) not in known:
-        raise entry.error(f"{quote(text)} is unknown; {choices(text, known.values())}", name)
-    return known[plain(text)]
-
-
 class _File:
-    def __init__(self) -> None:
+    def __init__(self, data: object) -> None:
+        self.top = Entry(data, (), "layout", _FILE)
+        self.version = self.top.text("version").strip()
+        if self.version not in _KINDS:
+            raise self.top.error("only versions 1 and 2 of the layout file are known", "version")
         self.items = 0
 
-    def layout(self, data: object) -> tuple[tuple[int, int | None], Layout]:
-        top = Entry(data, (), "layout", ("version", "title", "NID_XUSER", "NID_NTC", "fields"))
-        if top.text("version").strip() != "1":
-            raise top.error("only version 1 of the layout file is known", "version")
+    def layout(self) -> tuple[tuple[int, int | None], Layout]:
+        top = self.top
         user = top.value(NID_XUSER)
         system = top.value(NID_NTC) if NID_NTC.name in top else None
         if system is not None and user != 102:
@@ -116,11 +123,14 @@ class _File:
             if kind == "when":
                 items.append(self._when(entry, scope, taken, items, depth, last=final))
                 continue
-            name = _name(entry, kind, {*taken, *scope, *_sent_beside(items, None)})
-            if kind == "repeat":
-                items.append(self._repeat(name, entry, scope, depth))
-            elif kind == "name":
-                scope[name.upper()] = _variable(name, entry)
+            # From version 2 on, a list's field may have the name of one outside the list.
+            may_hide = self.version != "1" and kind in ("name", "length")
+            in_use = {*taken, *_sent_beside(items, None), *(() if may_hide else scope)}
+            name = _name(entry, "key" if "key" in entry else kind, in_use)
+            if kind in ("repeat", "one_or_more"):
+                items.append(self._list(kind, name, entry, scope, depth))
+            elif kind != "rest":
+                scope[name.upper()] = self._variable(kind, name, entry, scope)
                 items.append(scope[name.upper()])
             elif final:
                 items.append(Opaque(name))
@@ -132,9 +142,36 @@ class _File:
         self.items += 1
         if self.items > MAX_ITEMS:
             raise TelegramError(f"more than the limit of {MAX_ITEMS} fields", location)
+        if isinstance(data, str) and self.version != "1":
+            data = {"name": data}
         given = {str(key).lower() for key in data} if isinstance(data, Mapping) else set()
-        kind = next((kind for kind in _KINDS if kind in given), "name")
-        return kind, Entry(data, location, "field", _KINDS[kind])
+        kinds = _KINDS[self.version]
+        kind = next((kind for kind in kinds if kind in given), "name")
+        try:
+            return kind, Entry(data, location, "field", kinds[kind])
+        except TelegramError as error:
+            newer = any(given and given <= known.exact for known in _KINDS_2.values())
+            if self.version == "1" and (newer or isinstance(data, str)):
+                raise TelegramError(f"{error} (this needs version: 2)", error.location) from None
+            raise
+
+    def _variable(self, kind: str, name: str, entry: Entry, scope: Scope) -> Variable:
+        if kind == "length":
+            return _length(name, entry, scope)
+        if kind == "scale":
+            variable: Variable = layout_fields.scale(name, entry)
+        elif "bits" not in entry and self.version != "1":
+            variable = layout_fields.standard_variable(name, _name(entry, kind, set()), entry)
+        elif "key" in entry:
+            raise entry.error("goes only with a standard variable; give another name", "key")
+        elif "scaled_by" in entry:
+            if not isinstance(_earlier(entry, "scaled_by", scope), Scale):
+                raise entry.error("should name Q_SCALE without bits, or a scale", "scaled_by")
+            variable = layout_fields.scaled_distance(name, entry)
+        else:
+            variable = layout_fields.own_variable(name, entry)
+        _bind_to_scale(variable, entry, scope)
+        return variable
 
     def _when(
         self,
@@ -164,18 +201,44 @@ class _File:
         beside = taken | _sent_beside(before, When(variable, values))
         return When(variable, values, self._items(entry, scope, beside, depth + 1, last=last))
 
-    def _repeat(self, name: str, entry: Entry, scope: Scope, depth: int) -> Repeat:
-        if ("count_bits" in entry) == ("times" in entry):
-            raise entry.error("give either count_bits or times", "repeat")
+    def _list(self, kind: str, name: str, entry: Entry, scope: Scope, depth: int) -> Repeat:
+        ways = ("count_bits" in entry) + ("times" in entry)
+        if ways > 1 or (not ways and self.version == "1"):
+            raise entry.error("give either count_bits or times", kind)
         items = self._items(entry, scope, set(), depth + 1, last=False)
         if not any(isinstance(item, Variable) for item in items):
-            raise entry.error("needs a field that is always sent", "repeat")
-        if "count_bits" in entry:
-            counter = Variable("N_ITER", _integer(entry, "count_bits", 1, 10))
-            return Repeat(name, items, counter=counter)
+            raise entry.error("needs a field that is always sent", kind)
+        if "times" not in entry:
+            bits = integer(entry, "count_bits", 1, 10) if ways else N_ITER.bits
+            counter = Variable(N_ITER.name, bits)
+            return (Repeat if kind == "repeat" else OneOrMore)(name, items, counter=counter)
         if entry.text("times").strip().isdecimal():
-            return Repeat(name, items, times=_integer(entry, "times", 1, LONG_BITS))
+            return Repeat(name, items, times=integer(entry, "times", 1, LONG_BITS))
         return Repeat(name, items, times=_earlier(entry, "times", scope))
+
+
+def _length(name: str, entry: Entry, scope: Scope) -> Length:
+    is_standard = name.upper() == L_PACKET.name and "bits" not in entry
+    bits = L_PACKET.bits if is_standard else integer(entry, "bits", 1, 32)
+    length = Length(name, bits, integer(entry, "step", 1, 64) if "step" in entry else 1)
+    if ("from" in entry) == ("after" in entry):
+        raise entry.error("give either from or after, with the field where it starts", "length")
+    length.after = "after" in entry
+    head = {variable.name: variable for variable in (NID_PACKET, NID_XUSER)}
+    anchors = {**head, **scope, name.upper(): length}
+    length.anchor = _in_scope(entry, "after" if length.after else "from", anchors)
+    return length
+
+
+def _bind_to_scale(variable: Variable, entry: Entry, scope: Scope) -> None:
+    """One scale holds at a time, so a distance is always counted in the last that was sent."""
+    scale = next((earlier for earlier in scope.values() if isinstance(earlier, Scale)), None)
+    if scale and (isinstance(variable, Scale) or variable.name.upper() == scale.name.upper()):
+        raise entry.error(f"the scale {scale.name} still holds here, and cannot be replaced")
+    if isinstance(variable, Distance):
+        if scale is None:
+            raise entry.error(f"{variable.name} needs a Q_SCALE before it, or else bits and a unit")
+        variable.steps = scale.steps
 
 
 def _sent_beside(items: Iterable[Construct], condition: When | None) -> set[str]:
@@ -197,7 +260,10 @@ def _name(entry: Entry, key: str, taken: set[str]) -> str:
     name = entry.text(key).strip()
     if not _NAME.fullmatch(name):
         raise entry.error(f"{quote(name)} should be up to 40 letters, digits and _", key)
-    if name.upper() in _RESERVED or hasattr(Container, name):
+    if name.upper() == L_PACKET.name and key != "length":
+        hint = "in version 2, write {length: L_PACKET, from: NID_XUSER} or the like"
+        raise entry.error(f"{quote(name)} is a reserved word; {hint}", key)
+    if name.upper() == "TEXT" or hasattr(Container, name):
         raise entry.error(f"{quote(name)} is a reserved word; take another name", key)
     if name.upper() in taken:
         raise entry.error(f"{quote(name)} is already in use", key)
@@ -205,62 +271,16 @@ def _name(entry: Entry, key: str, taken: set[str]) -> str:
 
 
 def _earlier(entry: Entry, key: str, scope: Scope) -> Variable:
+    """The field on whose value an item depends."""
+    variable = _in_scope(entry, key, scope)
+    if isinstance(variable, Length):
+        raise entry.error(f"{variable.name} is computed, so nothing can depend on it", key)
+    return variable
+
+
+def _in_scope(entry: Entry, key: str, scope: Scope) -> Variable:
     name = entry.text(key).strip().upper()
     if name not in scope:
         cause = f"{quote(name)} is no field that is always sent before this; {choices(name, scope)}"
         raise entry.error(cause, key)
     return scope[name]
-
-
-def _names(entry: Entry, top: int) -> dict[int, str]:
-    given = entry.get("values") or {}
-    if not isinstance(given, Mapping):
-        raise entry.error("should map raw numbers to names", "values")
-    table = Entry(given, entry.at("values"), "values", given)
-    names: dict[int, str] = {}
-    for key in given:
-        name = table.text(key).strip()
-        if not re.fullmatch("[0-9]{1,20}", key) or int(key) > top or int(key) in names:
-            raise table.error(f"should be a number from 0 to {top}, given once", key)
-        if not re.match(r"[^\W\d]", name) or raw_number(name) is not None:
-            raise table.error(f"{quote(name)} would be taken for a number", key)
-        if plain(name) in map(plain, names.values()):
-            raise table.error(f"{quote(name)} is already in use", key)
-        names[int(key)] = name
-    return names
-
-
-def _variable(name: str, entry: Entry) -> Variable:
-    bits = _integer(entry, "bits", 1, 64)
-    top = (1 << bits) - 1
-    names = _names(entry, top)
-    unit = entry.text("unit").strip() if "unit" in entry else ""
-    if re.match(r"[\d.,'’]", unit):
-        raise entry.error("should not start with a digit; give the factor as step", "unit")
-    step, offset = _decimal(entry, "step", "1"), _decimal(entry, "offset", "0")
-    if Decimal(step) <= 0:
-        raise entry.error("should be more than zero", "step")
-    if bits > 32 and ("step" in entry or "offset" in entry):
-        raise entry.error("a field with a step or an offset has at most 32 bits", "bits")
-    signed = _option(entry, "signed", ("true", "yes", "false", "no")) in ("true", "yes")
-    if "highest" in entry:
-        if signed:
-            raise entry.error("does not go with signed", "highest")
-        top = _integer(entry, "highest", 0, top)
-    elif names and not (signed or unit or "step" in entry or "offset" in entry):
-        top = -1
-    meaning = _option(entry, "meaning", _STANDARD)
-    if meaning and _STANDARD[meaning].unit not in ("", unit):
-        raise entry.error(f"{meaning} is in {_STANDARD[meaning].unit}; give that unit", "meaning")
-    variable = Variable(
-        name, bits, names, highest=top, unit=unit, step=step, offset=offset, signed=signed
-    )
-    variable.meaning = meaning
-    if effect := _option(entry, "higher", _EFFECTS.values()):
-        variable.higher = _EFFECTS[plain(effect)]
-    elif meaning and _STANDARD[meaning].unit and top >= 0:
-        # Only a quantity is sure to run the same way as the standard's; a code need not.
-        variable.higher = _STANDARD[meaning].higher
-    if "default" in entry:
-        variable.default = entry.value(variable.keyed("default"))
-    return variable

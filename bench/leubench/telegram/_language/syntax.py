@@ -1,8 +1,8 @@
 """What packets are declared with: construct's Struct, and the language's conditions and repeats."""
 
-import io
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from typing import Any, TypeAlias
 
@@ -19,7 +19,15 @@ Tree = dict[str, "Field | list[Tree] | Tree"]
 _serial = count()
 
 
-class _Fields(Struct):  # type: ignore[misc]
+class Keys:
+    """The keys that one mapping of a description may have."""
+
+    def __init__(self, *names: str) -> None:
+        self.by_upper = {name.upper(): name for name in names}
+        self.exact = frozenset(self.by_upper.values())
+
+
+class Fields(Struct):  # type: ignore[misc]
     """A Struct whose values are their own context. Construct's general one costs more than the
     few fields of a packet do."""
 
@@ -30,15 +38,23 @@ class _Fields(Struct):  # type: ignore[misc]
         del values["_"]
         return values
 
-    def _build(self, values: Any, stream: io.BytesIO, context: Any, path: str) -> Any:
-        scope = {**values, "_": context}
+    @cached_property
+    def known(self) -> "Keys":
+        return Keys(*keys(self))
+
+    @cached_property
+    def dependants(self) -> "dict[object, list[When | Repeat]]":
+        """The conditions and lists among the items, by the variable that decides on them."""
+        found: dict[object, list[When | Repeat]] = {}
         for item in self.subcons:
-            item._build(values[item.name], stream, scope, path)
-        return values
+            if isinstance(item, When | Repeat):
+                decider = item.variable if isinstance(item, When) else item.times
+                found.setdefault(decider, []).append(item)
+        return found
 
 
-def struct(*items: Item) -> Struct:
-    return _Fields(*_flat(items))
+def struct(*items: Item) -> Fields:
+    return Fields(*_flat(items))
 
 
 def _flat(items: Iterable[Item]) -> Iterator[Construct]:
@@ -49,12 +65,11 @@ def _flat(items: Iterable[Item]) -> Iterator[Construct]:
             yield from _flat(item)
 
 
-def latest(context: Any, key: str) -> int:
-    """The value of a variable in this or an enclosing Struct, whether parsing or building."""
+def _latest(context: Any, key: str) -> int:
+    """The value of a variable in this or an enclosing Struct."""
     while key not in context:
         context = context["_"]
-    value = context[key]
-    return value.raw if isinstance(value, Field) else int(value)
+    return int(context[key].value)
 
 
 class When(IfThenElse):  # type: ignore[misc]
@@ -68,7 +83,7 @@ class When(IfThenElse):  # type: ignore[misc]
         self.name = f"?{next(_serial)}"
 
     def _holds(self, context: Any) -> bool:
-        return latest(context, self.variable.name) in self.values
+        return _latest(context, self.variable.name) in self.values
 
     def _parse(self, stream: Any, context: Any, path: str) -> Any:
         return self.body._parse(stream, context, path) if self._holds(context) else None
@@ -97,21 +112,15 @@ class Repeat(Subconstruct):  # type: ignore[misc]
         self.times = times
 
     def _parse(self, stream: Any, context: Any, path: str) -> list[Any]:
-        entries = [self.body._parse(stream, context, path) for _ in range(self.leading)]
+        entries = [self._entry(stream, context, path) for _ in range(self.leading)]
         if self.times is None:
             more = self.counter._parse(stream, context, path).raw
         else:
-            more = self.times if isinstance(self.times, int) else latest(context, self.times.name)
-        return entries + [self.body._parse(stream, context, path) for _ in range(more)]
+            more = self.times if isinstance(self.times, int) else _latest(context, self.times.name)
+        return entries + [self._entry(stream, context, path) for _ in range(more)]
 
-    def _build(self, entries: list[Any], stream: io.BytesIO, context: Any, path: str) -> list[Any]:
-        for entry in entries[: self.leading]:
-            self.body._build(entry, stream, context, path)
-        if self.times is None:
-            self.counter._build(len(entries) - self.leading, stream, context, path)
-        for entry in entries[self.leading :]:
-            self.body._build(entry, stream, context, path)
-        return entries
+    def _entry(self, stream: Any, context: Any, path: str) -> Any:
+        return stream.block(self.body, context)
 
 
 class OneOrMore(Repeat):
@@ -149,7 +158,7 @@ class Layout:
     """The fields of one user's data in packet 44."""
 
     title: str
-    body: Struct
+    body: Fields
 
 
 class Layouts:

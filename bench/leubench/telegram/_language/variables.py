@@ -1,15 +1,18 @@
-"""The variables of SUBSET-026, clause 7.5. A name that ends in _1 is that of system version 1.x."""
+"""The variables of SUBSET-026, clause 7.5.
+
+Where system versions differ, the plain name is that of 2.1. A name that ends in _1 is that of 1.x,
+and one that ends in _2_2 or _3 holds from 2.2 or 3.0 on.
+"""
 
 from typing import Any
 
-from leubench.telegram._language.field_types import (
-    LESS,
-    MORE,
-    NEUTRAL,
+from leubench.telegram._language.field_types import LESS, MORE, Variable
+from leubench.telegram._language.variable_kinds import (
+    BitSet,
     Digits,
     Distance,
+    NetworkNumber,
     Scale,
-    Variable,
 )
 
 
@@ -57,9 +60,8 @@ _SESSION = ("terminate", "establish")
 
 # Headers
 Q_UPDOWN = choice("Q_UPDOWN", 1, "train to track", "track to train", default=1)
-M_VERSION = Variable(
-    "M_VERSION", 7, {v: f"{v >> 4}.{v & 15}" for v in (16, 17, *range(32, 128))}, highest=-1
-)
+_VALID_VERSIONS = (16, 17, 32, 33, 34, 35, *range(48, 128))
+M_VERSION = Variable("M_VERSION", 7, {v: f"{v >> 4}.{v & 15}" for v in _VALID_VERSIONS}, highest=-1)
 Q_MEDIA = choice("Q_MEDIA", 1, "balise", "loop")
 N_PIG = Variable("N_PIG", 3)
 N_TOTAL = choice("N_TOTAL", 3, "1 balise", *(f"{size} balises" for size in range(2, 9)))
@@ -75,7 +77,7 @@ Q_LINK = choice("Q_LINK", 1, "unlinked", "linked")
 NID_PACKET = Variable("NID_PACKET", 8)
 Q_DIR = choice("Q_DIR", 2, "reverse", "nominal", "both")
 L_PACKET = Variable("L_PACKET", 13)
-Q_SCALE = Scale("Q_SCALE", 2, {0: "10 cm", 1: "1 m", 2: "10 m"}, highest=-1, higher=NEUTRAL)
+Q_SCALE = Scale("Q_SCALE", 2)
 Q_NEWCOUNTRY = announces("Q_NEWCOUNTRY")
 Q_FRONT = choice("Q_FRONT", 1, "rear", "front", default=0, higher=LESS)
 Q_GDIR = choice("Q_GDIR", 1, "down", "up")
@@ -98,6 +100,8 @@ NID_VBCMK = Variable("NID_VBCMK", 6)
 T_VBC = Variable("T_VBC", 8, unit="days")
 D_LOOP = distance("D_LOOP", "unknown")
 L_LOOP = distance("L_LOOP", "unknown")
+D_LOOP_2_2 = distance("D_LOOP")
+L_LOOP_2_2 = distance("L_LOOP")
 Q_LOOPDIR = choice("Q_LOOPDIR", 1, "opposite", "same")
 Q_SSCODE = Variable("Q_SSCODE", 4, {15: "test"})
 
@@ -153,9 +157,10 @@ V_TSR = speed("V_TSR", higher=LESS)
 D_AXLELOAD = distance("D_AXLELOAD")
 L_AXLELOAD = distance("L_AXLELOAD", higher=MORE)
 M_AXLELOAD = Variable("M_AXLELOAD", 7, {126: "above 40 t"}, highest=80, unit="t", step="0.5")
-_LINE_CATEGORIES = "A HS17 B1 B2 C2 C3 C4 D2 D3 D4 D4XL E4 E5"
-M_AXLELOADCAT = choice("M_AXLELOADCAT", 7, *_LINE_CATEGORIES.split())
+_CATEGORIES = ("A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5")
+M_AXLELOADCAT = choice("M_AXLELOADCAT", 7, *_CATEGORIES)
 V_AXLELOAD = speed("V_AXLELOAD", higher=LESS)
+V_AXLELOAD_3 = speed("V_AXLELOAD", higher=LESS)  # binds its category alone, and no heavier one
 D_PBD = distance("D_PBD", higher=LESS)
 G_PBDSR = Variable("G_PBDSR", 8, unit="‰")
 Q_PBDSR = choice("Q_PBDSR", 1, "emergency brake", "service brake")
@@ -172,6 +177,7 @@ L_STOPLX = distance("L_STOPLX")
 # Modes and levels
 D_LEVELTR = distance("D_LEVELTR", "now")
 M_LEVELTR = choice("M_LEVELTR", 3, *_LEVELS)
+M_LEVELTR_3 = choice("M_LEVELTR", 3, *_LEVELS[:4])
 L_ACKLEVELTR = distance("L_ACKLEVELTR")
 D_MAMODE = distance("D_MAMODE")
 M_MAMODE_1 = choice("M_MAMODE", 2, "on sight", "shunting")
@@ -193,7 +199,9 @@ Q_RIU = choice("Q_RIU", 1, *_SESSION)
 NID_RBC = Variable("NID_RBC", 14, {16383: "last known"})
 NID_RIU = Variable("NID_RIU", 14)
 NID_RADIO = Digits("NID_RADIO", 64, {2**64 - 1: "short number"}, highest=-1)
-NID_MN = Digits("NID_MN", 24, highest=-1)
+NID_MN_1 = NetworkNumber("NID_MN", 24, {0x901999: "FRMCS"}, highest=-1)
+NID_MN = NetworkNumber("NID_MN", 24, highest=-1)
+Q_NETWORKTYPE = choice("Q_NETWORKTYPE", 2, "FRMCS", "FRMCS+GSM-R", "GSM-R")
 Q_SLEEPSESSION = choice("Q_SLEEPSESSION", 1, "ignore", "execute")
 D_RBCTR = distance("D_RBCTR")
 D_INFILL = distance("D_INFILL")
@@ -215,10 +223,6 @@ _CONDITIONS_2 = (
 _NON_STOPPING = ("non-stopping tunnel", "non-stopping bridge", "non-stopping area")
 _VOLTAGES = ("not fitted", "25 kV 50 Hz", "15 kV 16.7 Hz", "3 kV DC", "1.5 kV DC", "600/750 V DC")
 _PLATFORMS = (200, "300-380", 550, 580, 680, 685, 730, 760, 840, 900, 915, 920, 960, 1100)
-_GAUGES = [
-    "+".join(name for bit, name in enumerate(("G1", "GA", "GB", "GC")) if value >> bit & 1)
-    for value in range(16)
-]
 D_TRACKCOND = distance("D_TRACKCOND")
 L_TRACKCOND = distance("L_TRACKCOND")
 M_TRACKCOND_1 = choice("M_TRACKCOND", 4, *_NON_STOPPING, *_CONDITIONS)
@@ -237,24 +241,28 @@ M_CURRENT = Variable(
 D_SUITABILITY = distance("D_SUITABILITY")
 Q_SUITABILITY_1 = choice("Q_SUITABILITY", 2, None, "axle load", "traction")
 Q_SUITABILITY = choice("Q_SUITABILITY", 2, "loading gauge", "axle load", "traction")
-M_LINEGAUGE = choice("M_LINEGAUGE", 8, *_GAUGES)
+M_LINEGAUGE = BitSet("M_LINEGAUGE", 8, ("G1", "GA", "GB", "GC"))
+M_LINEAXLELOADCAT = BitSet("M_LINEAXLELOADCAT", 16, _CATEGORIES, higher=LESS)
 D_ADHESION = distance("D_ADHESION")
 L_ADHESION = distance("L_ADHESION")
 M_ADHESION = choice("M_ADHESION", 1, "slippery", "not slippery", higher=LESS)
 
 # Text
 _MODES_1 = {0: "FS", 1: "OS", 2: "SR", 4: "UN", 6: "SB", 7: "TR", 8: "PT", 14: "RV", 15: "any"}
+_MODES = {**_MODES_1, 12: "LS"}
+_CONFIRMATIONS = ("not required", "required", "else service brake")
 Q_TEXTCLASS = choice("Q_TEXTCLASS", 2, "auxiliary", "important")
 Q_TEXTDISPLAY = choice("Q_TEXTDISPLAY", 1, "any event", "all events")
 D_TEXTDISPLAY = distance("D_TEXTDISPLAY", UNLIMITED)
 L_TEXTDISPLAY = distance("L_TEXTDISPLAY", UNLIMITED)
 T_TEXTDISPLAY = timer("T_TEXTDISPLAY")
 M_MODETEXTDISPLAY_1 = Variable("M_MODETEXTDISPLAY", 4, _MODES_1, highest=-1)
-M_MODETEXTDISPLAY = Variable("M_MODETEXTDISPLAY", 4, {**_MODES_1, 12: "LS"}, highest=-1)
+M_MODETEXTDISPLAY = Variable("M_MODETEXTDISPLAY", 4, _MODES, highest=-1)
+M_MODETEXTDISPLAY_2_2 = Variable("M_MODETEXTDISPLAY", 4, {**_MODES, 3: "AD", 5: "SM"}, highest=-1)
 M_LEVELTEXTDISPLAY = choice("M_LEVELTEXTDISPLAY", 3, *_LEVELS, "any")
-Q_TEXTCONFIRM = choice(
-    "Q_TEXTCONFIRM", 2, "not required", "required", "else service brake", "else emergency brake"
-)
+M_LEVELTEXTDISPLAY_3 = choice("M_LEVELTEXTDISPLAY", 3, *_LEVELS[:4], "any")
+Q_TEXTCONFIRM_1 = choice("Q_TEXTCONFIRM", 2, *_CONFIRMATIONS)
+Q_TEXTCONFIRM = choice("Q_TEXTCONFIRM", 2, *_CONFIRMATIONS, "else emergency brake")
 Q_CONFTEXTDISPLAY = choice("Q_CONFTEXTDISPLAY", 1, "ends the display", "additional condition")
 Q_TEXTREPORT = announces("Q_TEXTREPORT")
 NID_TEXTMESSAGE = Variable("NID_TEXTMESSAGE", 8)
