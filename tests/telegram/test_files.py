@@ -174,6 +174,7 @@ REFUSED = {
     "open comment": (f"/* one\n{A}", "line 1: "),
     "array above a column name": (f"t = {{{listed(A[2:])}}};\nshaped\n{SHAPED_B}", "103 bytes"),
     "rows above a column name": (f"{wrapped(SHORT[2:], 16)}\nshaped\n{SHAPED_B}", "line 1: "),
+    "list above a column name": (FORMS["0x and spaces"](A[2:]) + f"\ntelegram\n{B}", "line 1: "),
     "dump lost a row": (without(FORMS["xxd"](A), 2), "in line 3, 32 bytes stand before"),
     "dump of swapped words": (dump(A, "{:07x} {}", 2), "line 1: "),
     "dump of long words": (dump(A, "{:08x}: {}", 4), "line 1: "),

@@ -23,8 +23,10 @@ def read(text):
         f"leu,aspect,lamps,output,telegram\nA,stop,red,1,{A}\nA,1,green,1,{SHAPED_B}",
         f"deshaped;shaped\n{A}\nshaped;deshaped\n{SHAPED_B};{B}",
         f"deshaped\n{A};{SHAPED_A}\n'{B}",
+        f"Export 0x1F, 2\n10;11;12;13;14;15;16;17;18\ntelegram\n{A}\n{B}",
+        f"{A}\nnote;telegram\nold // new;{B}",
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_files_as_tools_and_people_write_them(text):
     assert read(text) == [A, B]

@@ -10,8 +10,10 @@ MISMATCH = "user-data"
 """Stands among the broken conditions when a line's two halves do not say the same."""
 
 TELEGRAM_LIKE = re.compile(
-    r"[0-9A-Za-z+/]{30}|^\W*[0-9A-Fa-f]{15,}\W*$|([0-9A-Fa-f]{2,8} ){6}"
-    r"|0[xX]\w{1,8}\s*,|\\x\w\w\\x|([0-9A-Fa-f]{2}[,;:-]\s*){8}|\d{3},(\s*\d{1,3},){8}"
+    r"[0-9A-Za-z+/]{30}|^\W*[0-9A-Fa-f]{15,}\W*$|((0[xX])?[0-9A-Fa-f]{2,8} ){6}"
+    r"|([0-9A-Za-z+/]{4} ){8}"
+    r"|0[xX]\w{1,8}\s*,\s*(0[xX]|\(|$)|\\x\w\w\\x|\d{3},(\s*\d{1,3},){8}"
+    r"|(?=.{0,30}[A-Fa-f])([0-9A-Fa-f]{2}[,;:-]\s*){8}"
 )
 """Text in which this is found is never passed over, since it may be a damaged telegram."""
 

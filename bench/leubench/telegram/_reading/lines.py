@@ -92,7 +92,8 @@ def _lines(text: str) -> Iterator[Line]:
     rows = text.split("\n")
     faults: dict[int, str] = {}
     start = _header_row(rows)
-    if not (start is not None and _table(rows, start)) and any(c in text for c in " \t{[(/"):
+    is_table = any(_table(rows, index) for index in range(min(len(rows), _HEADER_ROWS)))
+    if not is_table and any(c in text for c in " \t{[(/"):
         listing = Listing(rows)
         rows, faults = listing.rows, listing.faults
         start = _header_row(rows[: min(faults, default=_HEADER_ROWS)])
@@ -137,7 +138,8 @@ def _table(rows: Sequence[str], index: int) -> _Header | None:
     header = _header(rows[index])
     if header is None or header.width == 1:
         return None
-    cells = next((row for row in islice(rows, index + 1, None) if header.separator in row), None)
+    below = (rows[at] for at in range(index + 1, len(rows)))
+    cells = next((row for row in below if header.separator in row), None)
     return header if cells and not _BYTE_LIST.match(cells) else None
 
 
