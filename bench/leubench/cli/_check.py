@@ -22,6 +22,9 @@ def check(
     strict: Annotated[
         bool, Option("--strict", help="Fail on recommendations and unused waivers too.")
     ] = False,
+    subset_040: Annotated[
+        bool, Option("--subset-040", help="Demand the ETCS rules of SUBSET-040. Else they advise.")
+    ] = False,
     every: Annotated[
         bool, Option("--all", help="List every rule, and every object that was not checked.")
     ] = False,
@@ -31,7 +34,9 @@ def check(
 
     gc.disable()  # Nearly all that is built lives to the end, so collecting only costs time.
     loaded = projects.load_project(project)
-    report = rules.check(loaded, projects.load_waivers(waivers) if waivers else ())
+    report = rules.check(
+        loaded, projects.load_waivers(waivers) if waivers else (), subset_040=subset_040
+    )
     gc.freeze()
     if as_json:
         print_json(rules.check_json(loaded, report, strict))

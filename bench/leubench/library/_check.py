@@ -28,10 +28,16 @@ class CheckResult:
 
 
 def check_project(
-    project: Project | Place, *, waivers: Place | None = None, strict: bool = False
+    project: Project | Place,
+    *,
+    waivers: Place | None = None,
+    strict: bool = False,
+    subset_040: bool = False,
 ) -> CheckResult:
     """As `leubench check`."""
-    report = rules.check(as_project(project), load_waivers(Path(waivers)) if waivers else ())
+    report = rules.check(
+        as_project(project), load_waivers(Path(waivers)) if waivers else (), subset_040=subset_040
+    )
     return CheckResult(
         "pass" if report.passes(strict=strict) else "fail",
         tuple(

@@ -75,6 +75,7 @@ def _yaml_project(path: Path) -> Project:
         loops=built.loops,
         limits=Limits(**file.limits.model_dump()),
         site=site,
+        subset_040=file.subset_040 == "demanded",
         waivers=_waivers(file.waivers, document),
     )
 

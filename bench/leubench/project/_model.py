@@ -161,6 +161,8 @@ class Project:
     groups: Mapping[str, Group] = field(default_factory=dict)
     loops: Mapping[str, Loop] = field(default_factory=dict)
     limits: Limits = Limits()
+    subset_040: bool = False
+    """Whether the engineering rules of SUBSET-040 bind it."""
     site: Site | None = None
     waivers: tuple[Waiver, ...] = ()
     problems: tuple[str, ...] = ()

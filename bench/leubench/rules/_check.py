@@ -70,9 +70,11 @@ class Report:
         return not (self.open(DEMANDED) or (strict and fussy))
 
 
-def check(project: Project, waivers: Iterable[Waiver] = ()) -> Report:
+def check(project: Project, waivers: Iterable[Waiver] = (), *, subset_040: bool = False) -> Report:
+    """`subset_040` demands those rules, even if the project does not."""
     network = Network(project)
-    outcomes = [_apply(rule, network) for rule in load_rules()]
+    rules = load_rules(subset_040=subset_040 or project.subset_040)
+    outcomes = [_apply(rule, network) for rule in rules]
     return Report(outcomes, _waive(outcomes, [*project.waivers, *waivers]))
 
 

@@ -69,7 +69,7 @@ def check_lines(project: Project, report: Report, strict: bool, every: bool) -> 
     if every:
         for outcome in report.outcomes:
             rule = outcome.rule
-            yield f"{outcome.status:17}{outcome.checked:6}  {rule.id:22}{rule.clause}"
+            yield f"{outcome.status:17}{outcome.checked:6}  {rule.id:24}{rule.clause}"
     order = list(_LABELS)
     for finding in sorted(report.findings, key=lambda f: (bool(f.waiver), order.index(f.level))):
         yield from _finding(finding)
@@ -79,8 +79,11 @@ def check_lines(project: Project, report: Report, strict: bool, every: bool) -> 
     yield from _not_checked(report, every)
     partly = sum(bool(outcome.unchecked) for outcome in report.outcomes)
     idle = sum(outcome.status == "nothing to check" for outcome in report.outcomes)
+    found = [outcome for outcome in report.outcomes if outcome.findings]
     waived = sum(finding.waiver is not None for finding in report.findings)
     yield ""
+    if any("SUBSET-040" in o.rule.clause and o.rule.level != "demanded" for o in found):
+        yield "SUBSET-040 is taken as advice. If it binds this line, use --subset-040."
     yield (
         f"Rules: {len(report.outcomes) - partly - idle} checked, "
         f"{partly} not or only partly checked, {idle} with nothing to check."

@@ -1,6 +1,6 @@
 """The YAML project file, format version 1, as it is written."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -91,6 +91,7 @@ class ProjectFile(Schema):
     layouts: list[str] = []
     header: dict[str, str] = {}
     limits: LimitsEntry = LimitsEntry()
+    subset_040: Literal["advice", "demanded"] = "advice"
     templates: Any = None
     signals: Annotated[dict[Name, SignalEntry], Distinct] = {}
     leus: Annotated[dict[Name, LeuEntry], Distinct] = {}

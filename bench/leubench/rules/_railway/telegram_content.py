@@ -23,7 +23,7 @@ Record = dict[str, float | str]
 """By standard variable: a quantity in its unit, or the name of a special value."""
 
 NOMINAL, REVERSE = 1, -1
-_USER_DATA, _INFILL, _DEFAULT = 44, 136, 254
+_MARKER, _USER_DATA, _INFILL, _DEFAULT = 0, 44, 136, 254
 _BOTH = 2
 _DIRECTIONS = {0: (REVERSE,), 1: (NOMINAL,), _BOTH: (NOMINAL, REVERSE)}
 _DIRECTION_NAMES = ("reverse", "nominal", "both")
@@ -124,6 +124,10 @@ class Content:
         return self.header["NID_C"], self.header["NID_LOOP" if self.is_loop else "NID_BG"]
 
 
+def directions(packet: Packet) -> tuple[int, ...]:
+    return () if packet.nid == _MARKER else _DIRECTIONS.get(packet.fields[1].raw, ())
+
+
 def read(user_data: UserData, layouts: Layouts, neutral: frozenset[str] = frozenset()) -> Content:
     telegram = decode(user_data, layouts)
     content = Content(telegram, telegram.header, tuple(map(str, telegram.problems)))
@@ -133,13 +137,12 @@ def read(user_data: UserData, layouts: Layouts, neutral: frozenset[str] = frozen
         if packet.nid != _USER_DATA and packet.nid not in _PACKETS:
             _note_unread(content, packet)
             continue
-        directions = _DIRECTIONS.get(packet.fields[1].raw, ())
         if packet.nid == _INFILL:
-            infill.update(directions)
+            infill.update(directions(packet))
         topics, opaque = (
             _user_data(packet, neutral) if packet.nid == _USER_DATA else _standard(packet)
         )
-        for direction in directions:
+        for direction in directions(packet):
             if opaque:
                 content.opaque[direction] = opaque
             part = content.parts.setdefault((direction, direction in infill), Part())
@@ -155,8 +158,8 @@ def _note_unread(content: Content, packet: Packet) -> None:
     remark = f"packet {packet.nid} ({packet.title}) bears on supervision, and is not read"
     content.unread += (remark,)
     if packet.nid not in _BESIDE_THE_RULES:
-        directions = _DIRECTIONS.get(packet.values.get("Q_DIR", _BOTH), ())
-        content.overruled.update(dict.fromkeys(directions, remark))
+        towards = _DIRECTIONS.get(packet.values.get("Q_DIR", _BOTH), ())
+        content.overruled.update(dict.fromkeys(towards, remark))
 
 
 def _add(records: list[Record], meaning: str, item: Field) -> None:
