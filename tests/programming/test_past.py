@@ -48,7 +48,7 @@ def test_one_wrong_reading_stands_until_the_balise_is_rewritten(bench, at):
     assert command("balise", "certificate").status == 1
     assert bench.program(NEW, "--yes").status == 0
     assert (bench.run(*VERIFY).status, command("balise", "certificate").status) == (0, 0)
-    assert "Why balise B1 failed before. It failed" in pages("balise-certificate.pdf")[0]
+    assert "Why balise B1 failed before. It failed on" in pages("balise-certificate.pdf")[0]
 
 
 def test_a_comparison_with_the_wrong_place_is_not_held_against_the_balise(bench):

@@ -175,3 +175,14 @@ def test_spares_for_one_place_are_no_conflict(bench):
         bench.lay(serial)
         bench.program(NEW, "--yes")
     assert (command("balise", "labels").status, states()) == (0, {"B1": "good", "B2": "good"})
+
+
+def test_a_type_that_one_programmer_told_counts_where_the_next_does_not(bench):
+    balise, project = bench.lay("B1"), write_project({"N": [NEW, SECOND]})
+    assert bench.program(write_table({"N": [NEW]}), "--yes").status == 0
+    balise.kind = "unknown"
+    result = bench.run("balise", "verify", project, *FIRST, "--uncabled")
+    assert (result.status, "B1 is a fixed one" in result.text) == (1, True)
+    balise.serial = "B2"
+    result = bench.run("balise", "verify", project, *FIRST, "--uncabled")
+    assert (result.status, "The programmer does not report it" in result.text) == (0, True)

@@ -315,5 +315,5 @@ def _paper(
         tell(f"Wrote {output}: {len(selection.good)} proven{marks}")
     else:
         stale = f" {output} is from an earlier time." * output.exists()
-        tell(f"No balise is proven by read-back, so nothing was written.{stale}")
+        tell(f"No balise can be named as proven, so nothing was written.{stale}")
     raise typer.Exit(PASSED if passed else FAILED)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leubench.base import file_stems, require_empty, write_file
@@ -72,12 +72,9 @@ def export_project(
     require_empty(out)
     items = list(exported(project, leus))
     telegrams = {item.telegram for item in items}
-    problems = data_problems(project, leus) + [
-        f"{job.place}: {problem}"
-        for job in project_list(project).jobs
-        if job.telegram in telegrams
-        for problem in job.problems(project.layouts)
-    ]
+    work = project_list(project)
+    work = replace(work, jobs=[job for job in work.jobs if job.telegram in telegrams])
+    problems = dict.fromkeys([*data_problems(project, leus), *work.problems()])
     if problems:
         raise Refused("\n".join([*problems, "The data fails its checks, so nothing was written."]))
     for name, data in as_files(items, spelling, shaped=shaped).items():

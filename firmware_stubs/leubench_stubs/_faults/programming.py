@@ -109,37 +109,34 @@ def swapped_balise(target: Target) -> None:
     place.write = swap
 
 
-@_of_balise
-def fading_balise(target: Target) -> None:
-    """A balise forgets what was written when it is powered for the third time."""
-    place = target.equipment.workplace
-    write = place.write
-
-    def fade(balise: Balise, bits: str) -> None:
-        write(balise, bits)
-        times = count(1)
-        place.powered_up = lambda: setattr(balise, "memory", None) if next(times) == 3 else None
-
-    place.write = fade
-
-
-@_of_balise
-def flaky_balise(target: Target) -> None:
-    """A balise is silent at one reading in nine, first at the fourth after a write."""
+def _silent_after_write(target: Target, when: Callable[[int], bool]) -> None:
+    """`when` is given how often the balise has been powered since it was written."""
     place = target.equipment.workplace
     write = place.write
 
     def weaken(balise: Balise, bits: str) -> None:
         write(balise, bits)
-        times = count(1)
+        times, stored = count(1), balise.memory
 
         def powered_up() -> None:
             if place.balise is balise:
-                balise.memory = None if next(times) % 9 == 4 else bits
+                balise.memory = None if when(next(times)) else stored
 
         place.powered_up = powered_up
 
     place.write = weaken
+
+
+@_of_balise
+def fading_balise(target: Target) -> None:
+    """A balise forgets what was written when it is powered for the third time."""
+    _silent_after_write(target, lambda times: times >= 3)
+
+
+@_of_balise
+def flaky_balise(target: Target) -> None:
+    """A balise is silent at one reading in nine, first at the fourth after a write."""
+    _silent_after_write(target, lambda times: times % 9 == 4)
 
 
 @_of_balise

@@ -82,7 +82,7 @@ class Operations:
             safeguards.sound_telegram(job, self.project)
             balise, before = self._inspect(report, admit)
             self._show(report, job.telegram, before)
-            safeguards.right_type(job, balise)
+            safeguards.right_type(job, balise, self.history)
             safeguards.own_content(self.operator, self.judge, balise, before)
             if dry_run:
                 report.message = "The telegram passes its checks."
@@ -105,7 +105,7 @@ class Operations:
         with self._reporting(self._report(job)) as report:
             safeguards.sound_telegram(job, self.project)
             balise, before = self._inspect(report)
-            safeguards.right_type(job, balise)
+            safeguards.right_type(job, balise, self.history)
             safeguards.own_content(self.operator, self.judge, balise, before)
             doubt = balise.kind != "fixed" and job.like_an_leu and before.telegram == job.telegram
             if doubt:

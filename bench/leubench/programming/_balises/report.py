@@ -53,7 +53,7 @@ class Report:
             claims += operation.claims()
             if operation.state in ("good", "restored"):
                 claims += limits_of(operation, self.job.kind if self.job else None)
-        elif not self.instead:
+        elif not self.instead and not any(claim.state == "refuted" for claim in claims):
             claims.append(Claim("The read-back", reason="It was not begun.", essential=True))
         return decide(claims, scope=self.scope, broken_off=self.broken_off)
 

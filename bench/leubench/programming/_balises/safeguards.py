@@ -2,6 +2,7 @@
 
 from leubench.base import Consent, Operator, RigError, require
 from leubench.programming._content import Content, identity
+from leubench.programming._log.history import History
 from leubench.programming._work_list.jobs import Job, Refused
 from leubench.project import DEFAULT, Project
 from leubench.rig import BaliseIdentity
@@ -14,10 +15,12 @@ def sound_telegram(job: Job, project: Project) -> None:
         raise Refused(f"The telegram fails its checks: {'; '.join(problems)}")
 
 
-def right_type(job: Job, balise: BaliseIdentity) -> None:
-    if not job.takes(balise.kind):
+def right_type(job: Job, balise: BaliseIdentity, history: History) -> None:
+    known = history.of(balise.serial)
+    kind = known[-1].kind if known and balise.kind == "unknown" else balise.kind
+    if not job.takes(kind):
         raise Refused(
-            f"Balise {balise.serial} is a {balise.kind} one, and {job.place} needs a {job.kind} one"
+            f"Balise {balise.serial} is a {kind} one, and {job.place} needs a {job.kind} one"
         )
 
 

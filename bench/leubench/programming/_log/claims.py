@@ -69,7 +69,7 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
     if needed == "unknown":
         reason = "The list does not say whether the place needs a fixed or a transparent one."
         yield Claim(f"The type of {balise}", reason=reason)
-    elif needed and begun.kind == "unknown":
+    elif needed and proof.kind == "unknown":
         yield Claim(f"The type of {balise}", "undecided", "The programmer does not report it.")
     if proof.ended and len(proof.ended.readings) < 2:
         reason = "The rig has no separate reader, so the proof rests on the programmer alone."
@@ -118,8 +118,8 @@ def misfit(proof: Operation, job: Job | None) -> str:
     if job is None or proof.telegram != job.telegram:
         meant = f"{begun.project}, {begun.place}"
         return f"{proof.title} holds a telegram that is not in the list now ({meant})."
-    if not job.takes(begun.kind):
-        return f"It is a {begun.kind} one, and {job.place} needs a {job.kind} one."
+    if not job.takes(proof.kind):
+        return f"It is a {proof.kind} one, and {job.place} needs a {job.kind} one."
     return ""
 
 

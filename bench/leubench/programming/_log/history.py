@@ -7,13 +7,14 @@ latest operation on it proves that, and nothing since its last proven write spea
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Literal
 
 from leubench import evidence
 from leubench.evidence import Claim, Result, decide
 from leubench.programming._content import Content, clipped, marker
 from leubench.programming._log.entries import Begun, Ended, Entry, Lost, minute
-from leubench.programming._work_list.jobs import Job
+from leubench.programming._work_list.jobs import Job, Kind
 from leubench.telegram import UserData
 
 State = Literal["good", "restored", "failed", "unproven"]
@@ -78,10 +79,18 @@ class Operation:
         """To be compared with another place's telegram by mistake is no fault of a balise."""
         if self.begun.action != "verify":
             return self.state == "failed"
-        if not self.begun.before.shows(telegram):
-            return True
-        mistaken = self.telegram != telegram and self.ended and self.ended.read.shows(telegram)
-        return self.state == "failed" and not mistaken
+        seen = [self.begun.before]
+        if self.ended and self.ended.verdict == "fail":
+            seen.append(self.ended.read)
+            if self.telegram == telegram and not self.record.reason:
+                return True  # A log of version 1 does not keep the flaw that failed it.
+        return not all(content.shows(telegram) for content in seen)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """Not every programmer tells it, so an earlier one's word counts."""
+        told = (each.begun.kind for each in chain([self], self.earlier()))
+        return next((kind for kind in told if kind != "unknown"), "unknown")
 
     @property
     def title(self) -> str:
@@ -113,7 +122,7 @@ class Operation:
 
     def does(self, job: Job) -> bool:
         same = (self.begun.place, self.telegram) == (str(job.place), job.telegram)
-        return same and job.takes(self.begun.kind)
+        return same and job.takes(self.kind)
 
 
 @dataclass

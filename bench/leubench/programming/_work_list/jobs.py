@@ -116,8 +116,16 @@ class WorkList:
         return self.jobs[0]
 
     def problems(self) -> list[str]:
+        """What is wrong with a group is told once, not for each of its balises."""
         layouts = self.project.layouts
-        return [f"{job.place}: {each}" for job in self.jobs for each in job.problems(layouts)]
+        lines = (
+            f"group {job.place.group}: {each}"
+            if job.place.group and each in job.context
+            else f"{job.place}: {each}"
+            for job in self.jobs
+            for each in job.problems(layouts)
+        )
+        return list(dict.fromkeys(lines))
 
     def fitness(self) -> Claim:
         return fitness(self.problems())
