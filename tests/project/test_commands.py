@@ -23,6 +23,7 @@ from sources import (
     mapping,
     sent,
     table,
+    workbook,
 )
 from support import published_vectors
 from workbench import command
@@ -99,6 +100,10 @@ def test_spares_are_programmed():
     result = command("balise", "batch", path, "--rig", "virtual", answers=["", ""])
     assert (result.status, "2 of 2 balises are proven" in result.text) == (0, True)
     assert "The group is not whole" in result.text
+    read = folder({"a.tlg": DEFAULT, "b.tlg": OTHERS[0]})
+    left_out = " ".join(command("verify", path, "--readings", read, "--json").json["not_covered"])
+    assert "What an LEU sends to balise 2 of group N" in left_out
+    assert "Balise 1 cannot be verified" in left_out
 
 
 def test_without_lamps_the_crew_is_asked_for_each_aspect_and_relays_are_refused():
@@ -107,7 +112,8 @@ def test_without_lamps_the_crew_is_asked_for_each_aspect_and_relays_are_refused(
     result = command("verify", path, "--field", "--plan", "full", answers=answers)
     assert (result.status, "dark" in result.text) == (0, False)
     assert [result.text.count(f"of A show {name},") for name in ("Arret", "Libre")] == [2, 1]
-    assert command("verify", path, "--field", answers=["", "", STOP, "", STOP, ""]).status == 1
+    result = command("verify", path, "--field", answers=["", "", STOP, "", STOP, ""])
+    assert (result.status, "cannot be told from wrong data" in result.text) == (1, True)
     for words in (["verify"], ["load", "--yes"]):
         result = command(*words, path, "--rig", "virtual")
         assert (result.status, "does not say which lamps" in result.text) == (2, True)
@@ -204,3 +210,24 @@ def test_a_list_of_telegrams_with_other_columns_is_still_programmed():
     assert command("show", path).status == 2
     assert command("show", table(FIXED, f"# {OTHERS[0]}")).status == 1
     assert command("show", table("telegram;hex", f"{FIXED};{OTHERS[0]}")).status == 2
+
+
+def test_a_workbook_that_was_saved_again_resumes_and_the_record_has_both_hashes():
+    rows = ["Signal;Image;Optiques;Télégramme", f"A;0;rouge;{STOP}", f"A;1;vert;{CLEAR}"]
+    mapping(path := workbook(Data=rows), "columns: {Optiques: lamps}")
+    assert command("verify", path, "--field", "--out", "run", answers=["", "", STOP]).status == 3
+    record = Path("run/record.jsonl").read_text(encoding="utf-8")
+    assert [value in record for value in load_project(path).sources.values()] == [True, True]
+    resume = ("verify", path, "--field", "--resume", "run")
+    workbook(Data=[*rows[:2], f"A;1;vert;{SLOW}"])
+    assert command(*resume).status == 2
+    workbook(Cover=["Indice C"], Data=[rows[0], rows[2], rows[1]])
+    assert command(*resume, answers=["", "", CLEAR]).status == 0
+
+
+def test_a_restriction_avoids_the_identities_in_a_table_of_balises():
+    words = ("--speed", 40, "--distance", 300, "--length", 100, "--direction", "nominal")
+    words += ("--nid-c", 999, "--nid-tsr", 50, "--m-version", "2.0", "--train-length", 100)
+    words += ("--project", balises(), "--output", "r.yaml")
+    assert "already" in command("restriction", *words, "--nid-bg", 7).text
+    assert command("restriction", *words, "--nid-bg", 70).status == 0

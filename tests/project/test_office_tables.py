@@ -80,6 +80,7 @@ def test_words_for_dark_and_flashing(header):
         "red (blinking)": "red(flashing)",
         "grün 2 blinkend": "grün 2(flashing)",
         "rosso lampeggiante": "rosso(flashing)",
+        "Rot-blinkend": "rot(flashing)",
         "rouge fixe": "rouge",
         "orange et vert clignotant": "orange+vert(flashing)",
     }
@@ -89,7 +90,17 @@ def test_words_for_dark_and_flashing(header):
 
 @pytest.mark.parametrize(
     "cell",
-    ["vert/orange", "vert orange", "vert ou orange", "vert ?", "2 x vert", "clignotant", "n/a"],
+    [
+        "vert/orange",
+        "vert orange",
+        "vert ou orange",
+        "vert ?",
+        "2 x vert",
+        "clignotant",
+        "n/a",
+        "2 feux verts",
+        "vert, clignotant",
+    ],
 )
 def test_an_unclear_lamp_cell_is_named_and_can_be_mapped(cell):
     path = table(FRENCH, f"A;Arrêt;rouge;1;{STOP}", f"A;2;{cell};1;{SLOW}")
@@ -297,3 +308,9 @@ def test_a_title_block_is_no_table_and_a_sheet_of_damaged_telegrams_is():
 def test_two_colours_are_one_lamp_only_in_a_table_that_has_neither_alone():
     assert shown(table(OWN, f"A,1,white/blue,1,{SLOW}"), "lamps") == [("white/blue",)]
     asked(table(OWN, f"A,1,white/blue,1,{SLOW}", f"A,2,white,1,{CLEAR}"), "line 2: it is not clear")
+
+
+def test_a_word_that_offices_use_in_several_senses_is_asked_about():
+    path = table("Signal;Begriff;Telegramm", f"A;Halt;{STOP}", f"A;Ersatztelegramm;{DEFAULT}")
+    answer(asked(path, 'line 3: "Ersatztelegramm" may be the fault telegram'), "default")
+    assert shown(path, "aspect") == [("Halt",), ("default",)]

@@ -71,6 +71,8 @@ def export_project(
     leus = project.select(names)
     require_empty(out)
     items = list(exported(project, leus))
+    if not items:
+        raise Refused("\n".join([*project.problems, "There is no telegram to write."]))
     telegrams = {item.telegram for item in items}
     work = project_list(project)
     work = replace(work, jobs=[job for job in work.jobs if job.telegram in telegrams])

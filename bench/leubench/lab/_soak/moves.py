@@ -48,6 +48,7 @@ def glitched(leu: Leu, aspect: str, lamp: str) -> LampPattern | None:
 
 
 def check_recipe(leu: Leu, recipe: Recipe) -> None:
+    leu.require_lamps()
     if len({aspect.lamps for aspect in leu.aspects.values()}) < 2:
         raise InputError(f"{leu.id} has only one aspect, so there is no change to soak it with")
     shares = (recipe.glitches, recipe.power_cycles)

@@ -49,6 +49,8 @@ class Entry:
     kind: BaliseKind = "unknown"
     name: str = ""
     observed: bool = False
+    own_form: bool = False
+    """It is from a table with the bench's own headings, whose names are taken at their word."""
 
     def user_data(self) -> UserData:
         if self.telegram is None:

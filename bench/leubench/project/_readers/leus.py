@@ -8,7 +8,7 @@ from leubench.project._lamps import DARK, LampPattern
 from leubench.project._model import DEFAULT, Aspect, Leu, Output
 from leubench.project._readers.entry import Context, Entry
 from leubench.project._readers.mapping import OPEN
-from leubench.project._readers.words import DARK_WORDS, bare
+from leubench.project._readers.words import DARK_WORDS, bare, may_be_reserved
 from leubench.telegram import UserData, decode
 
 ONLY_OUTPUT = "1"
@@ -43,6 +43,7 @@ def build_leu(entries: list[Entry], context: Context) -> Leu:
                     f"aspect {quote(entry.aspect)} of {name} has no row for output {output}"
                 )
     lamps = _lamps(first, telegrams, context)
+    _require_plain_names(first, lamps, context)
     if lamps:
         _require_distinct(first, lamps, telegrams, context)
     inputs = dict.fromkeys(lamp for pattern in lamps.values() for lamp in sorted(pattern.lit))
@@ -118,6 +119,17 @@ def _lamps(
         cause = f"aspect {quote(entry.aspect)} has no lamps, though others of {entry.leu} have"
         raise mapping.ask(entry.origin.error(cause), lamps=dict.fromkeys(lacking, OPEN))
     return {aspect: lamps.get(aspect, DARK) for aspect in first} if lamps else {}
+
+
+def _require_plain_names(
+    first: Mapping[str, Entry], lamps: Mapping[str, LampPattern], context: Context
+) -> None:
+    mapping = context.mapping
+    for aspect, entry in first.items():
+        is_open = not (entry.own_form or lamps.get(aspect, DARK).lit) and may_be_reserved(aspect)
+        if is_open and not mapping.look_up("names", mapping.file.names, aspect):
+            cause = f"{quote(aspect)} may be the fault telegram, the default telegram or an aspect"
+            raise mapping.ask(entry.origin.error(cause), names={aspect: OPEN})
 
 
 def _require_distinct(

@@ -81,7 +81,7 @@ _LAMP_WORDS = _words(
 COLOURS = _words(
     "red, green, orange, yellow, amber, white, blue, violet, rouge, vert, verte, jaune, blanc,"
     "blanche, bleu, rot, grün, gruen, gelb, weiss, blau, violett, rosso, rossa, verde, arancione,"
-    "arancio, giallo, gialla, bianco, bianca, blu, viola"
+    "arancio, giallo, gialla, bianco, bianca, blu, viola, rouges, verts, oranges, jaunes, blancs"
 )
 DARK_WORDS = _words(
     "dark, none, off, unlit, no lamp, no lamps, all off, signal dark, dark signal, aucune, aucun,"
@@ -115,6 +115,10 @@ _MEANINGS = {
     "dati fissi",
 }
 _MEANING_OF = {word: meaning for meaning, words in _MEANINGS.items() for word in _words(words)}
+_DOUBTFUL = _words(
+    "error, failure, fallback, standard, repli, secours, défaillance, ersatz, grund,"
+    "vorgabe, ausfall, difetto, riserva"
+)
 _TELEGRAM = re.compile(r"telegramm?[ae]?\b")
 _BALISE = re.compile(r"(euro)?balise\b|\bboa\b")
 _TRANSPARENT = _words(
@@ -173,6 +177,11 @@ def meaning_of(aspect: str) -> str:
     if _MEANING_OF.get(_BALISE.sub("", words).strip()) == FIXED:
         return FIXED
     return _MEANING_OF.get(words, "")
+
+
+def may_be_reserved(aspect: str) -> bool:
+    """Some offices use it for the fault telegram, some for the default, and some for an aspect."""
+    return _without(_TELEGRAM.sub("", bare(aspect)), _FILLERS) in _DOUBTFUL
 
 
 def kind_of(text: str) -> BaliseKind | None:

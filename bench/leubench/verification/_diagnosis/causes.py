@@ -60,7 +60,9 @@ def _findings(judge: Judge, leu: Leu, results: _Results) -> Iterator[str]:
             unexplained += here
     yield from dict.fromkeys(findings)
     if any(seen.wrong for seen in unexplained):
-        if causes := input_faults(leu, unexplained):
+        if not leu.lamps_known:
+            yield "The project gives no lamps, so wrong wiring cannot be told from wrong data."
+        elif causes := input_faults(leu, unexplained):
             more = " More causes fit: `--plan patterns` narrows them down."
             shown_causes = causes[:_MOST_ALTERNATIVES]
             if any(

@@ -76,7 +76,11 @@ def judge_group(project: Project, step: Step, seen: Seen, read: Callable[[Step],
         return looked.settled(*problems)
     if unread or group.missing:
         numbers = " and ".join(map(str, group.missing or sorted(unread)))
-        why = "has no telegram in the project" if group.missing else "was not read"
+        why = (
+            "cannot be verified: the project has no telegram there"
+            if group.missing
+            else "was not read"
+        )
         return looked.but(verdict="not tested", message=f"Balise {numbers} {why}.")
     return looked.settled()
 

@@ -38,6 +38,13 @@ def outside_the_run(project: Project, fed: Feeds, groups: Sequence[Group]) -> It
 def missing_from_the_data(project: Project, fed: Feeds, groups: Sequence[Group]) -> Iterator[Claim]:
     """What the reader had to leave out, and the balises that only a header's N_TOTAL tells of."""
     yield from (Claim(f"In the project data: {each.rstrip('.')}") for each in project.problems)
+    for each in groups:
+        for number, balise in enumerate(each.balises, 1):
+            if balise.fixed and balise.kind == "transparent":
+                reason = "The project gives only its default telegram."
+                yield Claim(
+                    f"What an LEU sends to balise {number} of group {each.id}", reason=reason
+                )
     ours = {group.id for group in groups}
     given: set[tuple[int, int, int]] = set()
     promised: dict[tuple[int, int, int], None] = {}

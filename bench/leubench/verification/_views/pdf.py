@@ -96,9 +96,10 @@ def _lamps(inputs: Sequence[str], lit: LampPattern) -> Any:
 def _aspects(run: Run) -> Iterator[Flowable]:
     for leu, matrix in wording.aspect_matrix(run).items():
         outputs = wording.outputs_of(matrix)
+        unlit = "dark" if run.start.inputs[leu] else "not given"
         rows = [
             [
-                *(aspect, _lamps(run.start.inputs[leu], lamps), str(lamps) or "dark"),
+                *(aspect, _lamps(run.start.inputs[leu], lamps), str(lamps) or unlit),
                 *(_state(run.outcome(row[output]).verdict) for output in outputs),
             ]
             for (aspect, lamps), row in matrix.items()

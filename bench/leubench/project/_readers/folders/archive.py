@@ -15,7 +15,7 @@ from typing import IO
 from leubench.base import MAX_FILE_BYTES, MIB, InputError, digest
 
 MAX_FILES = 50_000
-MAX_TOTAL_BYTES = 1024 * MIB
+MAX_TOTAL_BYTES = 512 * MIB
 _LITTER = re.compile(
     r"(^|/)(__MACOSX/|\.git/|\.svn/|\._|~\$|\.~lock\.|(\.DS_Store|Thumbs\.db|desktop\.ini)$)", re.I
 )

@@ -24,6 +24,8 @@ _TICKS = frozenset("✓✔✗✘×●•■☑☒")
 _DASHES = re.compile(r"[-–—−/\s]*")
 _AND = re.compile(r"\s*&\s*|\s(?:and|et|und|e)\s")
 _LAST_WORD = re.compile(r"(.+?)(?: ?\(([^()]+)\)| ([^ ]+))")
+_PARTICIPLE = re.compile(r"flashing|blinking|clignotante?|blinkend|lampeggiante")
+_JOINED = re.compile(rf"(\w+?)-?({_PARTICIPLE.pattern})")
 _MAX_CELL = 500
 
 
@@ -38,7 +40,7 @@ def mark_of(cell: str, mapping: SourceMapping) -> str | None:
     word = bare(cell).removesuffix(" 0")  # as a spreadsheet writes 1.0
     if cell in _TICKS or word in LIT:
         return "steady"
-    if word.removeprefix("x ") in FLASHING | FLASHING_SHORT:
+    if word.removeprefix("x ") in FLASHING | FLASHING_SHORT | {"lamp"}:  # lampeggiante
         return "flashing"
     return "off" if word in UNLIT else None
 
@@ -65,7 +67,8 @@ def lamps_in(cell: str, colours: frozenset[str], *, own_form: bool) -> LampPatte
     if len(cell) > _MAX_CELL:
         raise ValueError(f"the lamps are longer than the limit of {_MAX_CELL} characters")
     pattern = LampPattern.parse("+".join(map(_spelt, _split(cell))))
-    if any(_is_unclear(lamp, colours, own_form) for lamp in pattern.lit):
+    loose_state = colours_in(cell) and any(_PARTICIPLE.fullmatch(lamp) for lamp in pattern.lit)
+    if loose_state or any(_is_unclear(lamp, colours, own_form) for lamp in pattern.lit):
         raise ValueError(f"it is not clear which lamps {quote(cell)} means")
     return pattern
 
@@ -81,7 +84,7 @@ def _is_unclear(lamp: str, colours: frozenset[str], own_form: bool) -> bool:
         len(colours_in(lamp)) > 1
         or words in DARK_WORDS | ANY_LAMPS | FLASHING_SHORT | {"0", ""}
         or any(word in DARK_WORDS or word.endswith(tuple(FLASHING)) for word in words.split())
-        or bool(re.search(r"[?*;/]|\b[0-9] ?x\b", lamp))
+        or bool(re.search(r"[?*;/]|\b[0-9] ?x\b|^([2-4]|two|deux|zwei|due) ", lamp))
     )
 
 
@@ -92,6 +95,8 @@ def _joined(part: str) -> list[str]:
 
 
 def _spelt(lamp: str) -> str:
+    if (joined := _JOINED.fullmatch(lamp)) and joined[1].isalpha() and bare(joined[1]) in COLOURS:
+        return f"{joined[1]}(flashing)"
     if last := _LAST_WORD.fullmatch(lamp):
         word, is_sure = bare(last[2] or last[3]), bool(last[2] or colours_in(last[1]))
         if word in FLASHING or (word in FLASHING_SHORT and is_sure):

@@ -178,6 +178,7 @@ class _RowReader:
             group=cells.get("group", ""),
             balise=_whole(cells.get("balise", "")),
             observed=fold(cells.get(ORIGIN, "")).startswith(OBSERVED),
+            own_form=self._columns.own_form,
         )
 
     def _unnamed_leu(self, row: Row, cells: dict[str, str]) -> str:
