@@ -57,10 +57,10 @@ def test_a_blinder_rig_never_turns_a_fail_into_a_pass_of_the_same_scope(before, 
 
 
 def test_the_line_states_the_scope_and_one_reason_is_told_once():
-    unread = [Claim(f"output {n}", reason="No reader.") for n in range(1, 7)]
+    unread = [Claim(f"output {n}", reason="No reader.") for n in range(1, 21)]
     verdict = decide([PROVEN, *unread, Claim("The loop", reason="No modem.")], scope="LEU B1")
     assert verdict_line(verdict, False) == "PASS for LEU B1 only; 2 things not covered"
-    assert verdict.not_covered[0] == "output 1; output 2; output 3; and 3 more. No reader."
+    assert verdict.not_covered[0].endswith("output 11; output 12; and 8 more. No reader.")
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from leubench.verification._entries import End
 from leubench.verification._performing.controls import Controls
 from leubench.verification._performing.runner import safely
 from runs import PROJECT, SAMPLES, served
+from workbench import command
 
 
 def soaked(path=LAB, leu="A", changes=20, faults=(), edit=str, replay=(), **recipe):
@@ -114,3 +115,16 @@ def test_the_first_format_of_the_record_still_opens():
     run = read_soak(SAMPLES / "soak-v1.jsonl")
     assert (run.conclusion()[0], run.simulated, len(run.shrunk.moves)) == ("fail", True, 4)
     assert b"4. aspect stop" in soak_html(run)
+
+
+def test_the_second_format_of_the_record_opens_with_its_scope():
+    run = read_soak(SAMPLES / "soak-v2.jsonl")
+    assert soak_json(run)["not_covered"] == [
+        "The electrical signal at C output 1. It was not measured."
+    ]
+    assert b"PASS (simulated) for LEU C only; 1 thing not covered" in soak_html(run)
+
+
+def test_a_soak_whose_captures_stay_clipped_has_no_verdict():
+    done = command("soak", LAB, "--rig", "virtual", "--changes=3", "--fault=scope-range=30")
+    assert (done.status, "clipped" in done.text) == (3, True)

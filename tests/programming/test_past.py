@@ -7,14 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leubench.base import Consent, Unattended
+from leubench.base._operator import Consent, Unattended
 from leubench.programming._balises.log_keeper import LogKeeper
 from leubench.programming._balises.operations import Operations
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._log.file import BaliseLog, open_log
 from leubench.programming._log.selection import look_up, select
 from leubench.programming._work_list.jobs import Job, Place, no_project
-from leubench.rig import BaliseIdentity, Reading, Rig, parse_rig
+from leubench.rig import BaliseIdentity, Reading
+from leubench.rig._file import parse_rig
+from leubench.rig._rig import Rig
 from leubench_stubs._trackside.senders import shaped
 from papers import pages
 from support import ROOT

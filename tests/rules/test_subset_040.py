@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from leubench import check_project
-from leubench.project import load_project
+from leubench.project._load import load_project
 from leubench.rules._check import _apply
 from leubench.rules._checks import load_rules
 from leubench.rules._railway.network import Network

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leubench.base._yaml import parse_yaml
-from leubench.telegram import UserData, decode, describe, encode, fields_as_json
+from leubench.telegram import UserData, decode, describe, encode
 from leubench.telegram._language.compiled_reader import compiled
+from leubench.telegram._language.json_text import fields_as_json
 from leubench.telegram._language.packets import DEFINITIONS, HEAD, HEADER, definition
 from leubench.telegram._language.streams import BitStream
 from leubench.telegram._language.syntax import Repeat, When

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from leubench import InputError
-from leubench.project import load_project
+from leubench.project._load import load_project
 from leubench.rules._railway.telegram_content import NOMINAL, read
 from leubench.telegram import (
     TelegramError,

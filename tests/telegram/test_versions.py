@@ -4,16 +4,8 @@ import re
 
 import pytest
 
-from leubench.telegram import (
-    SYSTEM_VERSIONS,
-    TelegramError,
-    check_group,
-    decode,
-    describe,
-    diff,
-    encode,
-    parse,
-)
+from leubench.telegram import TelegramError, check_group, decode, describe, diff, encode, parse
+from leubench.telegram._language.packets import SYSTEM_VERSIONS
 from support import published_vectors
 from telegram.examples import AUTHORITY, RESTRICTION, built, filled, header_bits
 

@@ -8,7 +8,6 @@ from leubench.project._load import load_project
 from leubench.rig import Reading
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._planning.plan import make_plan
-from leubench.verification._views.json import as_json
 from runs import PROJECT, TABLE, run_on, run_virtual, served, table_rows, words, write_rows
 from support import leubench
 
@@ -32,10 +31,8 @@ def test_an_leu_that_follows_each_flash_fails_in_either_phase(settle_s, tmp_path
     assert [outcome.verdict for _, outcome in run.results()] == ["pass", "pass", "fail"]
 
 
-@pytest.mark.parametrize(
-    ("captures", "verdict"), [({2}, "pass"), ({2, 6}, "fail"), ({2, 3}, "fail")]
-)
-def test_one_disturbed_capture_is_reported_and_a_second_fails(captures, verdict):
+@pytest.mark.parametrize("captures", [{2}, {2, 6}, {2, 3}])
+def test_a_later_sound_capture_does_not_lift_an_interruption(captures):
     with served() as (virtual, text):
         cable, count = virtual.site.cables["A", "1"], iter(range(100))
         sound = cable.volts
@@ -50,8 +47,7 @@ def test_one_disturbed_capture_is_reported_and_a_second_fails(captures, verdict)
         rig = yaml.safe_load(text)
         del rig["readers"]["A/1"][0]["test_load_ohm"]
         run = run_on(yaml.safe_dump(rig))
-    assert run.verdict == verdict, words(run)
-    assert any("of one capture" in note for note in as_json(run)["coverage"]) == (3 not in captures)
+    assert (run.verdict, "is interrupted" in words(run)) == ("fail", True)
 
 
 def test_one_probe_spelt_in_two_ways_is_still_one_probe():

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
     from leubench.documents._html import page
     from leubench.documents._marks import OBSERVED, SIMULATED, label, marked, verdict_line
     from leubench.documents._pdf import (
-        banner,
         bullets,
         document,
         fonts,

@@ -8,6 +8,8 @@ State = Literal["proven", "refuted", "undecided", "not covered"]
 """Undecided was tried, but clipped, too coarse or broken off. Not covered was not tried."""
 Result = Literal["pass", "fail", "error"]
 
+_MOST_NAMED = 12
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -68,7 +70,10 @@ def told(claims: Iterable[Claim]) -> list[str]:
     for claim in claims:
         alone = "" if claim.reason else claim.subject
         subjects.setdefault((claim.reason, alone), {})[claim.subject] = None
-    return [f"{some(names)}. {reason}".strip() for (reason, _), names in subjects.items()]
+    return [
+        f"{some(names, most=_MOST_NAMED)}. {reason}".strip()
+        for (reason, _), names in subjects.items()
+    ]
 
 
 def some(items: Iterable[str], separator: str = "; ", most: int = 3) -> str:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from leubench.base import fold, quote
+from leubench.base import bounded, fold, quote
 
 _LAMP = re.compile(r"([^()]+?) ?(\( ?flashing ?\))?")
 
@@ -28,7 +28,7 @@ class LampPattern:
                 )
             if match[1] in flashes:
                 raise ValueError(f"{quote(text)} names the lamp {match[1]} twice")
-            flashes[match[1]] = bool(match[2])
+            flashes[bounded(match[1])] = bool(match[2])
         flashing = frozenset(lamp for lamp in flashes if flashes[lamp])
         return cls(frozenset(flashes) - flashing, flashing)
 

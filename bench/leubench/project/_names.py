@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
-from leubench.base import Document, Location, choices, fold, quote, tidy
+from leubench.base import Document, Location, bounded, choices, fold, quote, tidy
 from leubench.project._lamps import LampPattern
 
 
@@ -19,7 +19,7 @@ def _pattern(value: object) -> LampPattern:
 def _name(text: str) -> str:
     if not tidy(text):
         raise ValueError("a name cannot be empty")
-    return tidy(text)
+    return bounded(tidy(text))
 
 
 def _distinct(mapping: Any) -> Any:
@@ -33,7 +33,7 @@ def _distinct(mapping: Any) -> Any:
 def _lamp(name: str) -> str:
     if LampPattern.parse(name).steady != {fold(name)}:
         raise ValueError(f"{quote(name)} is not the name of one lamp")
-    return fold(name)
+    return bounded(fold(name))
 
 
 Lamp = Annotated[str, AfterValidator(_lamp)]

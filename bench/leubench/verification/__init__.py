@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from leubench.verification._judging.telegrams import Judge
     from leubench.verification._performing.actions import Bench
     from leubench.verification._performing.controls import Controls, Unable, moves_flashing_input
-    from leubench.verification._performing.runner import INTERRUPTED, execute, safely
+    from leubench.verification._performing.runner import INTERRUPTED, safely
     from leubench.verification._performing.wiring import check_wiring
-    from leubench.verification._planning.plan import make_plan, parse_parts, start_of
+    from leubench.verification._planning.plan import start_of
     from leubench.verification._procedure import Listener, Verification
     from leubench.verification._record import (
         FILE_NAME,

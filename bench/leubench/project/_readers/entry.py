@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from leubench.base import InputError
+from leubench.base import InputError, bounded
 from leubench.project._lamps import LampPattern
 from leubench.project._model import BaliseKind
 from leubench.project._readers.mapping import SourceMapping
@@ -51,6 +51,13 @@ class Entry:
     observed: bool = False
     own_form: bool = False
     """It is from a table with the bench's own headings, whose names are taken at their word."""
+
+    def __post_init__(self) -> None:
+        try:
+            for name in (self.leu, self.aspect, self.output, self.group, self.balise, self.name):
+                bounded(name)
+        except ValueError as error:
+            raise self.origin.error(str(error)) from None
 
     def user_data(self) -> UserData:
         if self.telegram is None:

@@ -93,15 +93,8 @@ class Bench:
         return leu
 
     def _look(self, step: Step, reader: DeviceSpec) -> Outcome:
-        excused = self.controls.excused
-        had_excuse = reader in excused
         reading = self.controls.read(reader)
         outcome = self.judge.telegram(step, reading).but(source=str(reader))
-        if reader in excused and not had_excuse:
-            share = (
-                f"The telegram filled {excused[reader]:.0%} of one capture, and all of two more."
-            )
-            outcome = outcome.but(gaps=(Claim("An unbroken signal", "undecided", share),))
         if outcome.verdict == "fail" and (
             reader is PASTED or self._rig.reader(reader).interface() == "air"
         ):

@@ -3,15 +3,13 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from leubench.project import LampPattern, Leu, Project
 from leubench.rig import DeviceSpec, Reading, Rig, Settings, Supply, Watcher
 from leubench.verification._entries import Devices
 from leubench.verification._judging.restrictiveness import risks
-from leubench.verification._judging.telegrams import UNBROKEN
-from leubench.verification._performing.flashing import look_at_every_phase, together, watch_a_period
+from leubench.verification._performing.flashing import look_at_every_phase, watch_a_period
 from leubench.verification._performing.wiring import check_wiring
 from leubench.verification._planning.patterns import lamp_sets
 from leubench.verification._steps import Outcome, Step
@@ -38,8 +36,6 @@ class Controls:
         self._beside = 0
         self._leus: Sequence[Leu] = ()
         self._learnt: set[str] = set()
-        self.excused: dict[DeviceSpec, float] = {}
-        """The readers that have had a disturbed capture, with the share that was sound."""
 
     def check(self, steps: Sequence[Step]) -> None:
         check_wiring(self.project, self.rig.spec, steps)
@@ -140,7 +136,7 @@ class Controls:
 
     def read(self, spec: DeviceSpec) -> Reading:
         """A fresh reading, with the lamps proven unchanged after it."""
-        panel, look = self.rig.panel(), partial(self._look, spec)
+        panel, look = self.rig.panel(), self.rig.reader(spec).read
         if not (self._showing and self._showing[1].flashing):
             reading = look()
         elif issubclass(spec.factory, Watcher):
@@ -148,17 +144,6 @@ class Controls:
         else:
             reading = look_at_every_phase(look, panel.flash_cycles, self.options.flash_hz)
         panel.confirm()
-        return reading
-
-    def _look(self, spec: DeviceSpec) -> Reading:
-        """A first disturbed capture may be the probe's doing: two sound ones outweigh it."""
-        reader = self.rig.reader(spec)
-        reading = reader.read()
-        if len(reading.telegrams) == 1 and reading.coverage < UNBROKEN and spec not in self.excused:
-            again = together([reader.read(), reader.read()])
-            if again.telegrams == reading.telegrams and again.coverage >= UNBROKEN:
-                self.excused[spec] = reading.coverage
-                return again
         return reading
 
     @contextmanager

@@ -1,0 +1,64 @@
+"""What a lab's test has once shown against a device stays in the record."""
+
+import pytest
+
+from labs import LINK, SUITE, inside
+from runs import TABLE
+from workbench import command
+
+ERROR_AFTERWARDS = """
+@pytest.fixture
+def probe():
+    yield
+    raise OSError("the probe fell off")
+def test_it(leubench_leu, probe):
+    leubench_leu.check()
+"""
+ERROR_BEFORE = ERROR_AFTERWARDS.replace("    yield\n", "")
+SUBTESTS = """
+def test_it(leubench_leu, subtests):
+    for aspect in ("1", "dark"):
+        with subtests.test(aspect):
+            leubench_leu.check(aspect)
+"""
+ONCE_WRONG = """
+seen = []
+def test_it(leubench_leu):
+    leubench_leu.show("stop" if seen else "1")
+    seen.append(1)
+    leubench_leu.check("stop")
+"""
+
+
+@pytest.mark.parametrize(
+    ("own", "verdict", "status"),
+    [(SUBTESTS, "fail", 1), (ERROR_BEFORE, "error", 3), (ERROR_AFTERWARDS, "error", 3)],
+    ids=["subtests", "setup", "teardown"],
+)
+def test_resuming_lifts_neither_a_failure_nor_an_error(capsys, own, verdict, status):
+    if own is SUBTESTS and not hasattr(pytest, "Subtests"):
+        pytest.skip("subtests came with pytest 9")
+    result = inside(capsys, *SUITE, own=own)
+    assert (result.status, result.run.verdict) == (1, verdict)
+    assert command("verify", TABLE, "--rig", LINK, "--resume", "out").status == status
+
+
+def test_a_rerun_does_not_turn_a_failure_green(capsys):
+    result = inside(capsys, "--reruns=1", own=ONCE_WRONG)
+    assert "1 rerun" in result.text
+    assert (result.status, result.run.verdict, result.cases["verdict"]) == (1, "fail", "failure")
+
+
+def test_pytests_own_junit_file_states_the_scope(capsys):
+    result = inside(capsys, *SUITE)
+    stated = (result.folder / "junit.xml").read_text()
+    assert result.status == 0
+    assert "things not covered" in stated
+    assert 'name="leubench_not_covered" value="The electrical signal' in stated
+
+
+def test_an_undecided_step_is_an_error_and_no_skip(capsys):
+    result = inside(capsys, *SUITE, "--leubench-fault=scope-range=30", rig="virtual")
+    assert (result.status, set(result.cases.values())) == (1, {"error"})
+    coarse = (*SUITE, "--leubench-fault=scope-rate", "--leubench-strict")
+    assert inside(capsys, *coarse, rig="virtual", out="strict").cases["verdict"] == "error"
