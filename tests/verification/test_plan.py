@@ -78,7 +78,7 @@ def test_every_step_has_a_title_of_its_own():
 
 def test_what_is_left_out_is_stated():
     coverage = " ".join(told(make_plan(SAMPLE, ["aspects"], ["A"], ["1"]).left_out))
-    for words in ("Outputs left out of this run: 2", "A2, B, C", "Not in this plan: `patterns`"):
+    for words in ("Outputs left out of this run: 2", "A2, B, C", 'Not in this plan: "patterns"'):
         assert words in coverage
 
 

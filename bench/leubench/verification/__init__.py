@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from leubench.verification._performing.runner import INTERRUPTED, safely
     from leubench.verification._performing.wiring import check_wiring
     from leubench.verification._planning.plan import start_of
+    from leubench.verification._planning.scope import scope_in_words
     from leubench.verification._procedure import Listener, Verification
     from leubench.verification._record import (
         FILE_NAME,

@@ -21,7 +21,7 @@ from leubench.lab._soak.results import Original, SoakRun, SoakStart
 from leubench.lab._soak.views import soak_html
 from leubench.project import Project
 from leubench.rig import Rig, find_rig
-from leubench.verification import Controls, End, safely, sitting
+from leubench.verification import Controls, End, safely, scope_in_words, sitting
 
 _CHANGES = 1000
 
@@ -46,7 +46,7 @@ def new_start(
         ),
         changes=changes or (_CHANGES if seconds is None else None),
         seconds=seconds,
-        scope=f"LEU {chosen[0].id}" * (len(project.leus) > 1),
+        scope=scope_in_words([chosen[0].id], ()) * (len(project.leus) > 1),
     )
 
 

@@ -105,7 +105,7 @@ def _other_parts(
         applies = bool(groups) if part == "groups" else any(p.applies(part) for p in planners)
         if part not in parts and applies:
             limit = " The project's limits for it are not judged." * bool(declared.get(part))
-            yield Claim(words[0].upper() + words[1:], reason=f"Not in this plan: `{part}`.{limit}")
+            yield Claim(words[0].upper() + words[1:], reason=f'Not in this plan: "{part}".{limit}')
 
 
 def start_of(project: Project, plan: Plan) -> Start:

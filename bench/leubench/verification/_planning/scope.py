@@ -12,7 +12,8 @@ Feeds = Collection[tuple[str, str]]
 
 def scope_in_words(leus: Collection[str], outputs: Collection[str]) -> str:
     """Such as "LEU B1" or "output 2 of LEUs A, B"."""
-    named = f"LEU{'s' * (len(leus) > 1)} {some(leus, ', ', 5)}"
+    said = all(name.upper().startswith("LEU") for name in leus)
+    named = f"LEU{'s' * (len(leus) > 1)} " * (not said) + some(leus, ", ", 5)
     return (
         f"output{'s' * (len(outputs) > 1)} {some(outputs, ', ')} of {named}" if outputs else named
     )

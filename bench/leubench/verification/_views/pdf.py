@@ -53,7 +53,9 @@ def as_pdf(record: Record) -> bytes:
         *_appendix(run),
     ]
     mark = marked(verdict.result, run.simulated, run.start.observed)
-    return document(title, f"{mark}   Record {record.hash}", story, simulated=run.simulated)
+    return document(
+        title, f"{mark}, see page 1   Record {record.hash}", story, simulated=run.simulated
+    )
 
 
 def _list(title: str, items: Sequence[str]) -> Iterator[Flowable]:
