@@ -108,7 +108,7 @@ def test_an_output_without_a_reader_keeps_the_run_from_passing(tmp_path):
         ambiguous = leubench("verify", PROJECT, "--rig", rig, "--leu", "A", "--leu", "A2")
     assert (whole.returncode, verdicts(whole)) == (3, ["pass", "not tested"] * 4)
     assert part.returncode == 0
-    assert "outputs left out of this run: 2" in part.stdout
+    assert "Outputs left out of this run: 2" in part.stdout
     assert ambiguous.returncode == 2
     assert "both output 1 of A and output 1 of A2" in ambiguous.stderr
 
