@@ -1,9 +1,11 @@
 """Each package's door: it is guarded, every name on it loads, and nothing loads before its use."""
 
+import re
 import subprocess
 import sys
 import tomllib
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -28,3 +30,11 @@ def test_the_command_tree_loads_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "leubench.cli._app" in loaded
     assert heavy & set(loaded) == set()
+
+
+def test_no_module_imports_from_its_own_door():
+    """That would be a circle, and one that import-linter does not see."""
+    for name in PACKAGES:
+        folder = Path(import_module(name).__file__).parent
+        own = re.compile(rf"^\s*(from {name} import [^_]|import {name}$)", re.M)
+        assert [path for path in folder.rglob("*.py") if own.search(path.read_text("utf-8"))] == []

@@ -1,15 +1,18 @@
 """The public library, as a lab's script uses it."""
 
 import csv
+import os
 import re
 import shutil
 import signal
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import leubench
+from leubench.base._warnings import without_warnings
 from runs import PROJECT, SAMPLES, TABLE, served, write_rows
 from support import ROOT, VECTORS, published_vectors
 from workbench import NEW, command
@@ -45,6 +48,13 @@ def test_two_real_revisions_differ_in_ten_telegrams():
     }
     assert {step.leu for step in run.steps if step.verdict == "fail"} == differing
     assert (run.verdict, len(differing), len(run.steps)) == ("fail", 10, 186)
+    as_they_are = leubench.verify(
+        published_vectors("imx/april.csv"), readings=published_vectors("imx/march.csv")
+    )
+    wrong = {
+        step.read[0].hex for step in as_they_are.steps if step.verdict == "fail" and step.expected
+    }
+    assert wrong == {revisions["march"][name] for name in differing}
 
 
 def test_it_works_in_a_thread_and_prints_nothing(capfd):
@@ -87,6 +97,14 @@ def test_an_installed_rig_needs_the_word_that_the_track_is_blocked():
     [
         lambda: leubench.load_project("missing.csv"),
         lambda: leubench.verify(TABLE),
+        lambda: leubench.load_project(None),
+        lambda: leubench.load_project("x" * 300),
+        lambda: leubench.verify(TABLE, rig="virtual", out=""),
+        lambda: leubench.verify(TABLE, rig="a\0"),
+        lambda: leubench.verify(TABLE, rig="virtual", leus=1.5),
+        lambda: leubench.verify(TABLE, rig="virtual", progress="yes"),
+        lambda: leubench.program_balise(NEW, rig="virtual", overwrite_identity="no"),
+        lambda: leubench.analyse_capture("c.wav", "c", full_scale=10**400),
         lambda: leubench.verify(TABLE, rig="virtual", plan="everything"),
         lambda: leubench.read_record("nowhere"),
         lambda: leubench.read_record(SAMPLES / "record-v1.jsonl").report("run.docx"),
@@ -98,3 +116,19 @@ def test_an_installed_rig_needs_the_word_that_the_track_is_blocked():
 def test_bad_input_raises_input_error(call):
     with pytest.raises(leubench.InputError):
         call()
+
+
+def test_a_run_outlasts_a_change_of_the_working_directory(tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    run = leubench.verify(TABLE, rig=LINK, progress=lambda _: os.chdir(tmp_path / "elsewhere"))
+    assert leubench.read_record(run.folder).verdict == "pass"
+
+
+def test_threads_leave_the_callers_warnings_on():
+    before = list(warnings.filters)
+    first, second = without_warnings(), without_warnings()
+    for each in (first, second):
+        each.__enter__()
+    for each in (first, second):  # as two threads may, and not as two `with` blocks would
+        each.__exit__(None, None, None)
+    assert warnings.filters == before

@@ -40,6 +40,7 @@ if TYPE_CHECKING:
         tidy,
     )
     from leubench.base._version import __version__
+    from leubench.base._warnings import without_warnings
     from leubench.base._yaml import Document, Location, load_yaml, parse_yaml
 else:
     __getattr__, __dir__ = door(globals())

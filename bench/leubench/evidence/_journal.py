@@ -97,7 +97,7 @@ class Journal:
     ) -> None:
         if mode == "existing" and not path.is_file():
             read_journal(path)
-        self.path = path
+        self.path, self._absolute = path, path.absolute()
         self._lock = FileLock(f"{os.path.realpath(path)}.lock", timeout=patience_s)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -124,7 +124,7 @@ class Journal:
     def confirm(self) -> None:
         """Prove that the path still leads to this file, and that nobody else wrote to it."""
         try:
-            ours, named = os.fstat(self._file.fileno()), self.path.stat()
+            ours, named = os.fstat(self._file.fileno()), self._absolute.stat()
         except OSError as error:
             raise RigError(f"{self.path} cannot be written: {error.strerror}") from None
         if not os.path.samestat(ours, named) or ours.st_size != self._size:

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from os import fspath
-from pathlib import Path
 
 from leubench import programming
 from leubench.base import Consent, Unattended
 from leubench.evidence import Result
-from leubench.library._arguments import Place, as_names
+from leubench.library._arguments import Place, as_flag, as_names, as_path, as_text, public
 from leubench.project import Project
 from leubench.telegram import UserData
 
@@ -25,6 +23,7 @@ class BaliseResult:
     not_covered: tuple[str, ...] = ()
 
 
+@public
 def program_balise(
     source: UserData | Project | Place,
     *,
@@ -43,17 +42,28 @@ def program_balise(
     """As `leubench balise program --yes`: write, read back, compare and log."""
     given = {
         Consent.WRITE: True,
-        Consent.IDENTITY: overwrite_identity,
-        Consent.UNCABLED: uncabled,
-        Consent.TRACK_BLOCKED: track_blocked,
+        Consent.IDENTITY: as_flag("overwrite_identity", overwrite_identity),
+        Consent.UNCABLED: as_flag("uncabled", uncabled),
+        Consent.TRACK_BLOCKED: as_flag("track_blocked", track_blocked),
     }
-    setup = programming.Setup(fspath(rig), Path(log), Unattended(given), operator, as_names(faults))
+    setup = programming.Setup(
+        str(as_path("rig", rig)),
+        as_path("log", log).absolute(),
+        Unattended(given),
+        as_text("operator", operator),
+        as_names("faults", faults),
+    )
     place = {"group": group, "balise": balise, "leu": leu, "output": output}
-    names = {key: [str(name)] for key, name in place.items() if name is not None}
+    names = {key: as_names(key, name) for key, name in place.items()}
     if isinstance(source, UserData):
         wanted = programming.Wanted(programming.Typed(source.hex), names)
     else:
-        wanted = programming.Wanted(source if isinstance(source, Project) else Path(source), names)
+        listed = (
+            source
+            if isinstance(source, Project)
+            else as_path("a source that is no UserData", source)
+        )
+        wanted = programming.Wanted(listed, names)
     report = programming.program_balise(setup, wanted)
     if report.interrupted:
         raise KeyboardInterrupt  # The log has it by now, and a script's loop must end too.

@@ -1,13 +1,11 @@
 """Analysing a capture file."""
 
-import math
-from pathlib import Path
 from typing import Literal
 
 from leubench import capture
 from leubench.base import InputError
 from leubench.evidence import Measurement, Result
-from leubench.library._arguments import Place
+from leubench.library._arguments import Place, as_flag, as_path, as_positive, as_text, public
 from leubench.telegram import UserData
 
 
@@ -21,11 +19,16 @@ class CaptureResult:
         self.telegrams: tuple[UserData, ...] = tuple(each.user_data for each in analysis.telegrams)
         self.measurements: tuple[Measurement, ...] = tuple(analysis.measurements)
 
+    @public
     def plot(self, path: Place) -> None:
         """Draw the signal into an SVG file."""
-        self._examined.draw(Path(path))
+        self._examined.draw(as_path("the plot", path))
+
+    def __repr__(self) -> str:
+        return f"<CaptureResult {self.verdict}: {len(self.telegrams)} telegrams>"
 
 
+@public
 def analyse_capture(
     path: Place,
     interface: Literal["c", "air"],
@@ -39,21 +42,16 @@ def analyse_capture(
     """As `leubench capture`: samples a second, volts and ohms."""
     if interface not in ("c", "air"):
         raise InputError(f'interface is "c" or "air", not {interface!r}')
-    ohms = None if test_load in ("standard", "none") else test_load
-    for name, value in {
-        "sample_rate": sample_rate,
-        "full_scale": full_scale,
-        "test_load": ohms,
-    }.items():
-        if value is not None and not (isinstance(value, int | float) and 0 < value < math.inf):
-            raise InputError(f"{name} takes a positive number, not {value!r}")
+    load: float | Literal["standard"] | None = None
+    if test_load != "none":
+        load = "standard" if test_load == "standard" else as_positive("test_load", test_load)
     examined = capture.examine_file(
-        Path(path),
+        as_path("the capture", path),
         interface,
-        channel=None if channel is None else str(channel),
-        sample_rate=sample_rate,
-        full_scale=full_scale,
-        test_load=None if test_load == "none" else test_load,
-        strict=strict,
+        channel=as_text("channel", channel),
+        sample_rate=None if sample_rate is None else as_positive("sample_rate", sample_rate),
+        full_scale=None if full_scale is None else as_positive("full_scale", full_scale),
+        test_load=load,
+        strict=as_flag("strict", strict),
     )
     return CaptureResult(examined)

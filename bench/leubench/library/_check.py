@@ -1,12 +1,11 @@
 """Checking a project against the design rules."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 from leubench import rules
 from leubench.evidence import Result
-from leubench.library._arguments import Place, as_project
+from leubench.library._arguments import Place, as_flag, as_path, as_project, public
 from leubench.project import Project, load_waivers
 
 
@@ -27,6 +26,7 @@ class CheckResult:
     not_covered: tuple[str, ...]
 
 
+@public
 def check_project(
     project: Project | Place,
     *,
@@ -35,14 +35,14 @@ def check_project(
     subset_040: bool = False,
 ) -> CheckResult:
     """As `leubench check`."""
-    report = rules.check(
-        as_project(project), load_waivers(Path(waivers)) if waivers else (), subset_040=subset_040
-    )
+    more = () if waivers is None else load_waivers(as_path("waivers", waivers))
+    report = rules.check(as_project(project), more, subset_040=as_flag("subset_040", subset_040))
+    verdict = report.decided(strict=as_flag("strict", strict))
     return CheckResult(
-        "pass" if report.passes(strict=strict) else "fail",
+        verdict.result,
         tuple(
             Finding(f.rule, f.clause, f.level, f.object, f.message, bool(f.waiver))
             for f in report.findings
         ),
-        tuple(f"{each.rule.id}: {why}" for each in report.outcomes for why in each.unchecked),
+        tuple(verdict.not_covered),
     )

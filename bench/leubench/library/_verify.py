@@ -1,15 +1,23 @@
 """Verifying LEUs, and reading the record of a run."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from os import fspath
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from leubench import verification
 from leubench.base import Consent, InputError, Unattended
 from leubench.evidence import Measurement, Result
-from leubench.library._arguments import Place, as_names, as_path, as_project
+from leubench.library._arguments import (
+    Place,
+    as_flag,
+    as_names,
+    as_optional_path,
+    as_path,
+    as_project,
+    as_text,
+    public,
+)
 from leubench.project import Project
 from leubench.telegram import UserData
 
@@ -55,21 +63,23 @@ class Run:
         self.steps: tuple[StepResult, ...] = tuple(_result(*each) for each in run.results())
         self.folder: Path = record.folder.absolute()
 
+    @public
     def report(self, path: Place) -> None:
         """Write HTML, PDF, JUnit XML or CSV, as the name ends."""
-        form = verification.report_format(None, Path(path))
-        verification.write_report(self._record, form, Path(path))
+        output = as_path("the report", path)
+        verification.write_report(self._record, verification.report_format(None, output), output)
 
     def __repr__(self) -> str:
         return f"<Run {self.headline}: {self.reason}>"
 
 
+@public
 def verify(
     project: Project | Place,
     *,
     rig: Place | None = None,
     readings: Place | None = None,
-    plan: str | None = None,
+    plan: str | Iterable[str] | None = None,
     leus: str | Iterable[str] = (),
     outputs: str | Iterable[str] = (),
     out: Place | None = None,
@@ -83,32 +93,36 @@ def verify(
     """As `leubench verify`. `progress` is called after each step."""
     if (rig is None) == (readings is None):
         raise InputError("give either rig or readings")
+    if progress is not None and not callable(progress):
+        raise InputError("progress takes a function")
+    here = Path.cwd()  # which `progress` or another thread may change
     request = verification.Request(
         as_project(project),
-        None if rig is None else fspath(rig),
-        as_path(readings),
-        plan=plan,
-        leus=as_names(leus),
-        outputs=as_names(outputs),
-        out=as_path(out),
-        resume=as_path(resume),
-        operator_name=operator,
-        faults=as_names(faults),
-        strict=strict,
+        None if rig is None else str(as_path("rig", rig)),
+        as_optional_path("readings", readings),
+        plan=as_text("plan", plan),
+        leus=as_names("leus", leus),
+        outputs=as_names("outputs", outputs),
+        out=as_optional_path("out", out),
+        resume=as_optional_path("resume", resume),
+        operator_name=as_text("operator", operator),
+        faults=as_names("faults", faults),
+        strict=as_flag("strict", strict),
     )
 
     def listen(run: verification.Run, entry: verification.Entry) -> None:
         if progress and isinstance(entry, verification.Attempt):
             progress(_result(run.steps[entry.step], entry.outcome))
 
-    nobody = Unattended({Consent.TRACK_BLOCKED: track_blocked})
+    nobody = Unattended({Consent.TRACK_BLOCKED: as_flag("track_blocked", track_blocked)})
     with verification.Verification(request, nobody) as job:
         record = job.run(listen)
     if record.run.end and verification.INTERRUPTED in record.run.end.trouble:
         raise KeyboardInterrupt  # The lamps are safe by now, and a script's loop must end too.
-    return Run(record)
+    return Run(replace(record, folder=here / record.folder))
 
 
+@public
 def read_record(folder: Place) -> Run:
     """The run in a record's folder, finished or not."""
-    return Run(verification.read_record(Path(folder)))
+    return Run(verification.read_record(as_path("the record", folder)))

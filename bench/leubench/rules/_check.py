@@ -1,11 +1,12 @@
 """Applying every rule to a project, and the waivers to what they find."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import Literal
 
 from leubench.base import choices, fold, quote
+from leubench.evidence import Claim, Verdict, decide
 from leubench.project import Project, Waiver
 from leubench.rules._calculations.worked_result import UnknownError
 from leubench.rules._checks import load_rules
@@ -65,9 +66,23 @@ class Report:
     def complete(self) -> bool:
         return not any(outcome.unchecked for outcome in self.outcomes)
 
+    def claims(self, strict: bool) -> Iterator[Claim]:
+        """With `strict`, recommendations are kept too, and each waiver has its use."""
+        for finding in [*self.open(DEMANDED), *self.open(RECOMMENDED) * strict]:
+            yield Claim(finding.object, "refuted", finding.message)
+        yield from (Claim(waiver.rule, "refuted", why) for waiver, why in self.unused if strict)
+        for outcome in self.outcomes:
+            if outcome.checked:
+                yield Claim(outcome.rule.id, "proven")
+            yield from (
+                Claim(outcome.rule.id, reason=f"Not checked: {why}.") for why in outcome.unchecked
+            )
+
+    def decided(self, *, strict: bool = False) -> Verdict:
+        return decide(self.claims(strict))
+
     def passes(self, *, strict: bool = False) -> bool:
-        fussy = self.open(RECOMMENDED) or self.unused
-        return not (self.open(DEMANDED) or (strict and fussy))
+        return self.decided(strict=strict).result == "pass"
 
 
 def check(project: Project, waivers: Iterable[Waiver] = (), *, subset_040: bool = False) -> Report:

@@ -13,6 +13,7 @@ _SHOWN = 6
 def check_json(project: Project, report: Report, strict: bool) -> dict[str, object]:
     return {
         "verdict": "pass" if report.passes(strict=strict) else "fail",
+        "not_covered": report.decided().not_covered,
         "complete": report.complete,
         "project": project.name,
         "sources": project.sources,

@@ -2,7 +2,6 @@
 
 import re
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Annotated, Any
@@ -11,7 +10,7 @@ import pyvisa
 from pydantic import Field
 from pyvisa.constants import ResourceAttribute, StatusCode
 
-from leubench.base import RigError, printable, quote
+from leubench.base import RigError, printable, quote, without_warnings
 from leubench.rig import Settings
 from leubench_drivers._transports.pool import Pool
 
@@ -50,7 +49,7 @@ class Instrument:
 
     @contextmanager
     def _using(self, command: str) -> Iterator[Any]:
-        with self.lock, warnings.catch_warnings(action="ignore"):
+        with self.lock, without_warnings():
             self._session = self._session or _open(self._settings)
             try:
                 yield self._session

@@ -19,7 +19,7 @@ class Electrical:
     """Peak to peak."""
     loss_db: float = 0.0
     """Of the cable at the bit rate. It grows with the root of the frequency."""
-    c6_vpp: float = 21.0
+    c6_vpp: float = 21.3
     c6_hz: float = 8820.0
     polarity: int = 1
     centre_hz: float = 4_234_000.0

@@ -7,7 +7,7 @@ from pkgutil import iter_modules
 
 from leubench.rules._rule import DEMANDED, RULES, Rule
 
-_ORDER = ("SUBSET-026", "SUBSET-040", "R 300.2", "ZBMS", "RTE 25011")
+_ORDER = ("SUBSET-026", "SUBSET-040", "R 300.2", "ZBMS", "RTE 25011", "")
 
 
 def load_rules(*, subset_040: bool = False) -> list[Rule]:

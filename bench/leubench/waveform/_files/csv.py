@@ -1,7 +1,6 @@
 """Oscilloscopes' text exports, and plain tables of time and volts."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, count
@@ -11,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from leubench.base import InputError, quote, sniff_encoding
+from leubench.base import InputError, quote, sniff_encoding, without_warnings
 from leubench.waveform._files.csv_layout import Layout, find_layout, number, split
 from leubench.waveform._files.csv_patterns import parse_patterned
 from leubench.waveform._files.source import Source, numbered_channels, pick_channel
@@ -130,7 +129,7 @@ def _parse_clean(lines: list[str], delimiter: str, columns: tuple[int, int]) -> 
     separator = delimiter.strip(" ") or None
     wanted = list(dict.fromkeys(columns))
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings():
             table = np.loadtxt(
                 lines, delimiter=separator, usecols=wanted, ndmin=2, quotechar='"', comments=None
             )

@@ -4,14 +4,13 @@ import csv
 import io
 import re
 import string
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from leubench.base import MIB, InputError, decode_text, tidy
+from leubench.base import MIB, InputError, decode_text, tidy, without_warnings
 from leubench.project._readers.entry import Origin, telegrams_within
 
 MAX_UNPACKED_BYTES = 256 * MIB
@@ -107,7 +106,7 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to more than {MAX_UNPACKED_BYTES // MIB} MiB", path)
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings():
             book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data))
     except InputError:
