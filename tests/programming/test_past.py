@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from leubench.base._operator import Consent, Unattended
 from leubench.programming._balises.log_keeper import LogKeeper
-from leubench.programming._balises.operations import Operations
+from leubench.programming._balises.one_balise import Operations
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._log.file import BaliseLog, open_log
 from leubench.programming._log.selection import look_up, select

@@ -6,7 +6,7 @@ import pytest
 
 from leubench import RigError
 from leubench.evidence._journal import Journal
-from leubench.programming._content import marker
+from leubench.programming._balise_content import marker
 from leubench.programming._log.file import read_log
 from leubench.telegram import UserData, check_group, shape
 from leubench_drivers._link.messages import PROGRAM

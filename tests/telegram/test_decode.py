@@ -12,7 +12,7 @@ from leubench.telegram import UserData, decode, describe, encode
 from leubench.telegram._language.compiled_reader import compiled
 from leubench.telegram._language.json_text import fields_as_json
 from leubench.telegram._language.packets import DEFINITIONS, HEAD, HEADER, definition
-from leubench.telegram._language.streams import BitStream
+from leubench.telegram._language.parse_streams import BitStream
 from leubench.telegram._language.syntax import Repeat, When
 from leubench.telegram._language.tree_text import render
 from leubench.telegram._language.yaml_text import dump

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from leubench.base._errors import InputError
 from leubench.telegram._reading.files import only_telegram_in, telegrams_in
-from leubench.telegram._reading.lines import checked_lines
+from leubench.telegram._reading.one_to_a_line import checked_lines
 from telegram.examples import AUTHORITY, BROKEN, SHAPINGS, built
 
 (A, SHAPED_A), (B, SHAPED_B) = SHAPINGS[:2]

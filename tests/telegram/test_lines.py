@@ -1,6 +1,6 @@
 import pytest
 
-from leubench.telegram._reading.lines import checked_lines
+from leubench.telegram._reading.one_to_a_line import checked_lines
 from telegram.examples import SHAPINGS
 
 (A, SHAPED_A), (B, SHAPED_B) = SHAPINGS[:2]

@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING
 from leubench.base import door
 
 if TYPE_CHECKING:
-    from leubench.evidence._format import Format
-    from leubench.evidence._journal import Contents, Damaged, Journal, read_journal
-    from leubench.evidence._measurement import Grade, Measurement, number
-    from leubench.evidence._stored import (
+    from leubench.evidence._entry_values import (
         Stored,
         StoredData,
         StoredShaped,
@@ -16,6 +13,9 @@ if TYPE_CHECKING:
         from_text,
         now,
     )
+    from leubench.evidence._format import Format
+    from leubench.evidence._journal import Contents, Damaged, Journal, read_journal
+    from leubench.evidence._measurement import Grade, Measurement, number
     from leubench.evidence._verdict import Claim, Result, State, Verdict, decide, some, told
 else:
     __getattr__, __dir__ = door(globals())

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         group_problems,
         loop_identity,
     )
+    from leubench.project._header_checks import header_problems, misnumbered, misplaced
     from leubench.project._headers import Address, address_of, fingerprint, header_of
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of
@@ -30,11 +31,10 @@ if TYPE_CHECKING:
         Project,
     )
     from leubench.project._names import Distinct, Lamp, Name, Pattern
-    from leubench.project._placement import header_problems, misnumbered, misplaced
+    from leubench.project._read_outs import ReadOut, load_readings
     from leubench.project._readers.mapping import NeedsMapping
     from leubench.project._readers.tables.columns import COLUMNS
     from leubench.project._readers.tables.rows import OBSERVED, ORIGIN
-    from leubench.project._readings import ReadOut, load_readings
     from leubench.project._revisions import compare_revisions
     from leubench.project._site.aspect_set import AspectSet, Image, load_aspect_set
     from leubench.project._site.model import (

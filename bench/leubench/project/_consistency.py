@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
+from leubench.project._header_checks import header_problems
 from leubench.project._model import DEFAULT, FIXED, Balise, Group, Project
-from leubench.project._placement import header_problems
 from leubench.telegram import UserData, check_group, decode
 
 LOOP_ANNOUNCEMENT = 134

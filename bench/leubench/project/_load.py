@@ -15,10 +15,10 @@ from leubench.base import (
     validate,
 )
 from leubench.project._model import Limits, Project
+from leubench.project._readers.any_source import OnlyTelegrams, read_source
 from leubench.project._readers.mapping import ENDING
 from leubench.project._readers.site_compiler import SiteCompiler
 from leubench.project._readers.site_schema import WaiverEntry, WaiverFile
-from leubench.project._readers.source import OnlyTelegrams, read_source
 from leubench.project._readers.yaml_compiler import Compiler
 from leubench.project._readers.yaml_schema import VERSION, ProjectFile
 from leubench.project._site.aspect_set import is_file_name

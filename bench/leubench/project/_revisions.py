@@ -8,8 +8,8 @@ from leubench.base import find, fold
 from leubench.project._content_hash import content_hash
 from leubench.project._headers import Address, usual_address
 from leubench.project._model import DEFAULT, FIXED, Group, Leu, Limits, Project
-from leubench.project._places import Listed, Sender, listing, sender_of
-from leubench.project._readers.words import bare
+from leubench.project._readers.office_words import bare
+from leubench.project._telegram_places import Listed, Sender, listing, sender_of
 from leubench.telegram import UserData, diff
 
 What = Literal["changed", "added", "removed"]

@@ -51,8 +51,8 @@ if TYPE_CHECKING:
     from leubench.telegram._language.yaml_text import dump
     from leubench.telegram._parse import parse
     from leubench.telegram._reading.files import as_text, only_telegram_in, raw_as_hex, telegrams_in
-    from leubench.telegram._reading.line import Line
-    from leubench.telegram._reading.lines import checked_lines
+    from leubench.telegram._reading.found_telegram import Line
+    from leubench.telegram._reading.one_to_a_line import checked_lines
     from leubench.telegram._shaping_table import ShapingTable
 else:
     __getattr__, __dir__ = door(globals())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from leubench.base import formula_guard, printable
 from leubench.telegram._bits import Shaped, speller
 from leubench.telegram._coding.shape import shape_many, shaping_bits, shapings
-from leubench.telegram._reading.line import MISMATCH, Line
+from leubench.telegram._reading.found_telegram import MISMATCH, Line
 
 _UNREADABLE = 5
 _ERROR_CODES = {

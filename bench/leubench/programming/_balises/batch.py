@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from leubench.base import Declined, RigError, fold
 from leubench.evidence import Claim, Result, Verdict, decide
-from leubench.programming._balises.operations import Operations
+from leubench.programming._balises.one_balise import Operations
 from leubench.programming._balises.report import Report, sentence
 from leubench.programming._log.claims import holders, list_claims, rejected, unfit
 from leubench.programming._log.history import Operation

@@ -1,7 +1,7 @@
 """Telling an unlabelled balise by its serial number and its content."""
 
+from leubench.programming._balise_content import identity
 from leubench.programming._balises.report import CABLED, Report
-from leubench.programming._content import identity
 from leubench.programming._log.history import History
 from leubench.programming._work_list.jobs import WorkList, sent_by_leus
 from leubench.telegram import UserData

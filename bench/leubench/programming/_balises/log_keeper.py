@@ -6,10 +6,10 @@ from pathlib import Path
 
 from leubench.base import RigError, __version__, uninterrupted
 from leubench.evidence import Result, decide, now
+from leubench.programming._balise_content import Content
 from leubench.programming._balises.programmer import Swapped
 from leubench.programming._balises.read_back import Proof
 from leubench.programming._balises.report import sentence
-from leubench.programming._content import Content
 from leubench.programming._log.entries import Action, Begun, Ended
 from leubench.programming._log.file import BaliseLog
 from leubench.programming._log.history import History, Operation

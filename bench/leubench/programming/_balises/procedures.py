@@ -11,7 +11,7 @@ from leubench.base import Operator, RigError, interruptible, require_blocked_tra
 from leubench.programming._balises.batch import Batch
 from leubench.programming._balises.identify import identify
 from leubench.programming._balises.log_keeper import LogKeeper
-from leubench.programming._balises.operations import ROUNDS, Operations
+from leubench.programming._balises.one_balise import ROUNDS, Operations
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._balises.report import Report, sentence
 from leubench.programming._log.claims import unlisted

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from leubench.base import RigError
 from leubench.evidence import Claim
+from leubench.programming._balise_content import Content
 from leubench.programming._balises.programmer import Equipment
-from leubench.programming._content import Content
 from leubench.rig import BaliseIdentity, Reading
 from leubench.telegram import UserData
 from leubench.verification import FieldChange, Judge, Outcome, Step

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from leubench.evidence import Claim, Result, Verdict, decide
-from leubench.programming._content import Content
+from leubench.programming._balise_content import Content
 from leubench.programming._log.claims import limits_of
 from leubench.programming._log.history import Operation
 from leubench.programming._work_list.jobs import Job

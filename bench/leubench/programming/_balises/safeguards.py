@@ -1,7 +1,7 @@
 """What must hold before a balise is written to, or called good. Each raises if it does not."""
 
 from leubench.base import Consent, Operator, RigError, require
-from leubench.programming._content import Content, identity
+from leubench.programming._balise_content import Content, identity
 from leubench.programming._log.history import History
 from leubench.programming._work_list.jobs import Job, Refused
 from leubench.project import DEFAULT, Project

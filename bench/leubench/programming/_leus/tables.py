@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from leubench.programming._content import changes, identity
+from leubench.programming._balise_content import changes, identity
 from leubench.project import FAULT, LeuTable, loop_identity
 from leubench.telegram import Layouts, UserData
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from leubench.evidence import Claim
-from leubench.programming._content import clipped
+from leubench.programming._balise_content import clipped
 from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.entries import minute
 from leubench.programming._log.history import History, Operation

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
-from leubench.programming._content import identity, titled
+from leubench.programming._balise_content import identity, titled
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Place
 from leubench.project import misnumbered

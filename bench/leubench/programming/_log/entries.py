@@ -3,7 +3,7 @@
 from typing import Literal
 
 from leubench.evidence import Result, Stored, StoredData
-from leubench.programming._content import Content
+from leubench.programming._balise_content import Content
 from leubench.programming._work_list.jobs import Kind
 
 Action = Literal["program", "verify", "restore", "recover"]

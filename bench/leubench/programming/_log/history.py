@@ -12,7 +12,7 @@ from typing import Literal
 
 from leubench import evidence
 from leubench.evidence import Claim, Result, decide
-from leubench.programming._content import Content, clipped, marker
+from leubench.programming._balise_content import Content, clipped, marker
 from leubench.programming._log.entries import Begun, Ended, Entry, Lost, minute
 from leubench.programming._work_list.jobs import Job, Kind
 from leubench.telegram import UserData

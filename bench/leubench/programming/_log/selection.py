@@ -6,7 +6,7 @@ from functools import cached_property
 
 from leubench.base import bounded, fold, quote
 from leubench.evidence import Claim, Verdict, decide, some
-from leubench.programming._content import clipped
+from leubench.programming._balise_content import clipped
 from leubench.programming._log import claims as of_log
 from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.history import History, Operation

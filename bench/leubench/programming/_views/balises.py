@@ -11,9 +11,9 @@ from rich.text import Text
 
 from leubench.documents import STYLES, plain, spreadsheet, verdict_lines
 from leubench.evidence import Verdict
+from leubench.programming._balise_content import Content, titled
 from leubench.programming._balises.batch import Batch
 from leubench.programming._balises.report import Report
-from leubench.programming._content import Content, titled
 from leubench.programming._log.claims import STANDING
 from leubench.programming._log.entries import minute
 from leubench.programming._log.history import History, Operation

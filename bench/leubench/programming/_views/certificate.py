@@ -7,8 +7,8 @@ from dataclasses import replace
 from reportlab.platypus import Flowable
 
 from leubench.documents import document, heading, signatures, table, text, verdict_block
+from leubench.programming._balise_content import clipped, identity
 from leubench.programming._balises.read_back import counted
-from leubench.programming._content import clipped, identity
 from leubench.programming._log.entries import minute
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection

@@ -9,7 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import KeepInFrame
 
 from leubench.documents import fonts, text
-from leubench.programming._content import clipped, identity
+from leubench.programming._balise_content import clipped, identity
 from leubench.programming._log.entries import minute
 from leubench.programming._log.history import Operation
 from leubench.programming._log.selection import Selection

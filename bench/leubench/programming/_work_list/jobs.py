@@ -7,7 +7,7 @@ from typing import Literal
 
 from leubench.base import InputError, bounded, choices, find, fold, quote
 from leubench.evidence import Claim, some
-from leubench.programming._content import identity
+from leubench.programming._balise_content import identity
 from leubench.project import DEFAULT, Balise, Project, group_problems, header_of, misplaced
 from leubench.telegram import Layouts, UserData, check, decode, load_layouts, shape
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from leubench.base import fold, quote
 from leubench.project._headers import Address, address_in_name, address_of, header_of, usual_address
 from leubench.project._model import DEFAULT, Balise, BaliseKind, Group, Leu
-from leubench.project._readers.entry import Context, Entry
+from leubench.project._readers.source_entry import Context, Entry
 from leubench.telegram import UserData
 
 MAX_BALISES = 8

@@ -6,9 +6,9 @@ from dataclasses import replace
 from leubench.base import InputError, fold, quote
 from leubench.project._lamps import DARK, LampPattern
 from leubench.project._model import DEFAULT, Aspect, Leu, Output
-from leubench.project._readers.entry import Context, Entry
 from leubench.project._readers.mapping import OPEN
-from leubench.project._readers.words import DARK_WORDS, bare, may_be_reserved
+from leubench.project._readers.office_words import DARK_WORDS, bare, may_be_reserved
+from leubench.project._readers.source_entry import Context, Entry
 from leubench.telegram import UserData, decode
 
 ONLY_OUTPUT = "1"

@@ -25,7 +25,7 @@ from leubench.base import (
     validate,
 )
 from leubench.project._names import Distinct, Name, Pattern
-from leubench.project._readers.words import ROLES
+from leubench.project._readers.office_words import ROLES
 
 VERSION = 1
 ENDING = ".mapping.yaml"

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from leubench.base import InputError, fold
-from leubench.project._readers.entry import Context, Entry, Origin
 from leubench.project._readers.mapping import OPEN
+from leubench.project._readers.source_entry import Context, Entry, Origin
 from leubench.project._readers.tables.columns import COLUMNS
 from leubench.project._readers.tables.rows import find_tables
 from leubench.project._readers.tables.sections import NoHeader, Section

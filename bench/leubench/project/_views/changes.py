@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from leubench.project._model import FIXED
-from leubench.project._places import Sender
 from leubench.project._revisions import Change, Revisions
+from leubench.project._telegram_places import Sender
 from leubench.project._views.contents import counted, paragraph
 
 

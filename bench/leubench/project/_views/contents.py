@@ -5,9 +5,9 @@ from pathlib import Path
 
 from leubench.project._headers import address_of, fingerprint
 from leubench.project._model import Project
-from leubench.project._places import Listed, listing
 from leubench.project._readers.mapping import OPEN, SourceMapping
-from leubench.project._readers.words import DARK_WORDS, bare
+from leubench.project._readers.office_words import DARK_WORDS, bare
+from leubench.project._telegram_places import Listed, listing
 from leubench.telegram import decode
 
 

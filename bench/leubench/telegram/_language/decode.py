@@ -22,7 +22,7 @@ from leubench.telegram._language.packets import (
     USER_DATA,
     Definition,
 )
-from leubench.telegram._language.streams import BitStream, FieldStream
+from leubench.telegram._language.parse_streams import BitStream, FieldStream
 from leubench.telegram._language.syntax import Fields, Layouts, Tree, tree
 from leubench.telegram._language.variable_kinds import Opaque
 from leubench.telegram._language.variables import NID_PACKET

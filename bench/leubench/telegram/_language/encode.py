@@ -7,7 +7,7 @@ from typing import Any
 from leubench.base import quote
 from leubench.telegram._bits import LONG_BITS, SHORT_BITS, TelegramError, UserData
 from leubench.telegram._language import packets
-from leubench.telegram._language.entry import Entry, Location
+from leubench.telegram._language.checked_mapping import Entry, Location
 from leubench.telegram._language.field_types import plain, raw_number
 from leubench.telegram._language.packets import (
     DATA,

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from leubench.base import choices, quote
 from leubench.telegram._language import variables as _variables
-from leubench.telegram._language.entry import Entry
+from leubench.telegram._language.checked_mapping import Entry
 from leubench.telegram._language.field_types import (
     LESS,
     MORE,

@@ -9,7 +9,7 @@ from construct import Construct, Container
 from leubench.base import MIB, InputError, choices, fixture, parse_yaml, quote, read_text
 from leubench.telegram._bits import LONG_BITS, TelegramError
 from leubench.telegram._language import layout_fields
-from leubench.telegram._language.entry import Entry, Location
+from leubench.telegram._language.checked_mapping import Entry, Location
 from leubench.telegram._language.field_types import Variable
 from leubench.telegram._language.layout_fields import integer
 from leubench.telegram._language.syntax import (

@@ -2,7 +2,7 @@
 
 from leubench.base import quote
 from leubench.telegram._bits import TelegramError
-from leubench.telegram._language.entry import Entry, ScaleError
+from leubench.telegram._language.checked_mapping import Entry, ScaleError
 from leubench.telegram._language.field_types import Variable, plain, raw_number
 from leubench.telegram._language.packets import CHARACTERS
 from leubench.telegram._language.syntax import Fields, Repeat, When

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from leubench.base import InputError, decode_text, sniff_encoding
 from leubench.telegram._bits import BYTE_COUNTS, SIZES, Shaped, TelegramError, UserData, read
-from leubench.telegram._reading.line import MISMATCH
-from leubench.telegram._reading.lines import checked_lines
-from leubench.telegram._reading.pieces import valid_series
+from leubench.telegram._reading.found_telegram import MISMATCH
+from leubench.telegram._reading.joined_pieces import valid_series
+from leubench.telegram._reading.one_to_a_line import checked_lines
 
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]|\xff{4}")
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 from leubench.base import quote
 from leubench.telegram._bits import BYTE_COUNTS, SIZES, TelegramError
-from leubench.telegram._reading.line import TELEGRAM_LIKE
-from leubench.telegram._reading.pieces import assembled
+from leubench.telegram._reading.found_telegram import TELEGRAM_LIKE
+from leubench.telegram._reading.joined_pieces import assembled
 
 _HEX = "[0-9A-Fa-f]"
 # `hexdump`, `od -x` and `xxd -e` swap bytes, so only single ones and the pairs of `xxd` are taken.

@@ -9,8 +9,8 @@ from itertools import groupby, pairwise
 
 from leubench.base import quote
 from leubench.telegram._bits import Shaped, TelegramError, UserData, hex_bytes
-from leubench.telegram._reading.line import TELEGRAM_LIKE, Line, holding
-from leubench.telegram._reading.pieces import assembled, valid_series
+from leubench.telegram._reading.found_telegram import TELEGRAM_LIKE, Line, holding
+from leubench.telegram._reading.joined_pieces import assembled, valid_series
 
 Block = list[tuple[Line, str]]
 """Lines with their digits."""

@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 from leubench.base import quote, tidy
 from leubench.project._headers import address_in_name, address_of
 from leubench.project._model import DEFAULT, FIXED
-from leubench.project._readers.entry import Context, Entry
 from leubench.project._readers.mapping import NeedsMapping
-from leubench.project._readers.words import bare, output_number
+from leubench.project._readers.office_words import bare, output_number
+from leubench.project._readers.source_entry import Context, Entry
 
 _FIELDS = ("leu", "aspect", "output", "group", "balise")
 _MAX_OPEN_PARTS = 6

@@ -6,11 +6,11 @@ from pathlib import Path, PurePosixPath
 
 from leubench.base import InputError, decode_text, fold, quote
 from leubench.project._headers import address_of
-from leubench.project._readers.entry import Context, Entry, Origin
 from leubench.project._readers.folders.archive import Member
 from leubench.project._readers.folders.file_names import by_company, by_custom, named, unclear
 from leubench.project._readers.mapping import ENDING, NeedsMapping
 from leubench.project._readers.one_file import bare_entries, tables_in
+from leubench.project._readers.source_entry import Context, Entry, Origin
 from leubench.project._readers.tables.rows import read_tables
 from leubench.project._readers.tables.sections import Section
 from leubench.telegram import Shaped, UserData

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 
 from leubench.base import InputError, fold, quote
-from leubench.project._readers.entry import Context
 from leubench.project._readers.folders.archive import Member
 from leubench.project._readers.imx.xml_stream import Element, is_imx, read_elements
 from leubench.project._readers.mapping import OPEN
+from leubench.project._readers.source_entry import Context
 
 OLDEST_VERSION, NEWEST_VERSION = 12, 14
 _LISTED = ("ImSpoorData", "Media")

@@ -7,12 +7,12 @@ from dataclasses import replace
 from leubench.base import InputError, fold, quote, tidy
 from leubench.project._lamps import DARK
 from leubench.project._model import DEFAULT, Aspect, Balise, Group, Leu, Output
-from leubench.project._readers.entry import Context
 from leubench.project._readers.folders.archive import Member
 from leubench.project._readers.groups import MAX_BALISES
 from leubench.project._readers.imx.container import read_design
 from leubench.project._readers.imx.packing import HEADER, Packer, Unusable
 from leubench.project._readers.imx.xml_stream import Element
+from leubench.project._readers.source_entry import Context
 from leubench.telegram import UserData, decode
 
 _WANTED = {"BaliseGroup", "ErtmsBaliseGroup", "Telegram", "SignalAspect"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from leubench.base import MIB, InputError, sniff_encoding
-from leubench.project._readers.entry import Origin
 from leubench.project._readers.folders.archive import Member
+from leubench.project._readers.source_entry import Origin
 
 NAMESPACE = "http://www.prorail.nl/IMSpoor"
 MAX_DEPTH = 100

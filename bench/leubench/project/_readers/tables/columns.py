@@ -6,11 +6,8 @@ from difflib import get_close_matches
 
 from leubench.base import fold, quote
 from leubench.project._lamps import LampPattern
-from leubench.project._readers.entry import Context, telegrams_within
 from leubench.project._readers.mapping import IGNORE, LAMP, OPEN, OUTPUT
-from leubench.project._readers.tables.lamp_cells import mark_of
-from leubench.project._readers.tables.sections import Section
-from leubench.project._readers.words import (
+from leubench.project._readers.office_words import (
     REMARKS,
     bare,
     colours_in,
@@ -19,6 +16,9 @@ from leubench.project._readers.words import (
     output_heading,
     role_of,
 )
+from leubench.project._readers.source_entry import Context, telegrams_within
+from leubench.project._readers.tables.lamp_cells import mark_of
+from leubench.project._readers.tables.sections import Section
 
 COLUMNS = ("leu", "aspect", "lamps", "output", "telegram")
 _BALISE_COLUMNS = ("group", "balise", "telegram")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from leubench.base import fold, quote
 from leubench.project._lamps import DARK, LampPattern
 from leubench.project._readers.mapping import SourceMapping
-from leubench.project._readers.words import (
+from leubench.project._readers.office_words import (
     ANY_LAMPS,
     COLOURS,
     DARK_WORDS,

@@ -3,12 +3,12 @@
 from leubench.base import fold, quote
 from leubench.project._lamps import DARK, LampPattern
 from leubench.project._model import RESERVED
-from leubench.project._readers.entry import Context
 from leubench.project._readers.mapping import OPEN
+from leubench.project._readers.office_words import ANY_LAMPS, bare
+from leubench.project._readers.source_entry import Context
 from leubench.project._readers.tables.columns import Columns
 from leubench.project._readers.tables.lamp_cells import lamps_in, mark_of, single_colours
 from leubench.project._readers.tables.sheet import Row
-from leubench.project._readers.words import ANY_LAMPS, bare
 
 AS_ABOVE = "the lamps are those of the row above"
 """A key among the cells of a row that was filled down."""

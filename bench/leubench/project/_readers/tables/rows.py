@@ -7,13 +7,19 @@ from pathlib import Path
 
 from leubench.base import InputError, choices, fold, quote
 from leubench.project._model import DEFAULT, FIXED, BaliseKind
-from leubench.project._readers.entry import Context, Entry, Origin, same_telegram, telegrams_within
 from leubench.project._readers.mapping import IGNORE, OPEN, NeedsMapping, merged
+from leubench.project._readers.office_words import kind_of
+from leubench.project._readers.source_entry import (
+    Context,
+    Entry,
+    Origin,
+    same_telegram,
+    telegrams_within,
+)
 from leubench.project._readers.tables.columns import COLUMNS, Columns
 from leubench.project._readers.tables.row_lamps import AS_ABOVE, RowLamps
 from leubench.project._readers.tables.sections import SPREADSHEET_ERROR, Section, roles_in, sections
 from leubench.project._readers.tables.sheet import Row, read_sheets
-from leubench.project._readers.words import kind_of
 from leubench.telegram import Shaped, TelegramError, UserData, read
 
 ORIGIN, OBSERVED = "origin", "observed"

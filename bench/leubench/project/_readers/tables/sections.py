@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from leubench.base import tidy
-from leubench.project._readers.entry import Context, telegrams_within
 from leubench.project._readers.mapping import IGNORE, OPEN, OUTPUT, NeedsMapping, SourceMapping
+from leubench.project._readers.office_words import REMARKS, ROLES, bare, output_heading, role_of
+from leubench.project._readers.source_entry import Context, telegrams_within
 from leubench.project._readers.tables.sheet import Row, Sheet
-from leubench.project._readers.words import REMARKS, ROLES, bare, output_heading, role_of
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,9}[!?])")
 _HALF = {"aspect", "output"}

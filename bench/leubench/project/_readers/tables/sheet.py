@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from leubench.base import MIB, InputError, decode_text, tidy, without_warnings
-from leubench.project._readers.entry import Origin, telegrams_within
+from leubench.project._readers.source_entry import Origin, telegrams_within
 
 MAX_UNPACKED_BYTES = 256 * MIB
 MAX_ROWS = 1_000_000

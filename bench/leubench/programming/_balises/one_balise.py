@@ -7,12 +7,12 @@ from functools import cached_property, partial
 
 from leubench.base import Consent, Declined, InputError, Operator, RigError, require
 from leubench.evidence import Claim
+from leubench.programming._balise_content import Content, changes, marker, titled
 from leubench.programming._balises import safeguards
 from leubench.programming._balises.log_keeper import LogKeeper, Task
 from leubench.programming._balises.programmer import Equipment, Swapped
 from leubench.programming._balises.read_back import Proof, present_content, read_back
 from leubench.programming._balises.report import Report, after_failure, sentence, unrestorable
-from leubench.programming._content import Content, changes, marker, titled
 from leubench.programming._log.claims import losses
 from leubench.programming._log.history import History
 from leubench.programming._work_list.jobs import Job, Place, Refused

@@ -14,10 +14,10 @@ from leubench.base import choices, find, fold, quote
 from leubench.project._headers import Address, address_in_name, address_of, usual_address
 from leubench.project._lamps import DARK
 from leubench.project._model import DEFAULT, FIXED, RESERVED, Leu, Project
-from leubench.project._places import Sender, listing, sender_of
-from leubench.project._readers.entry import Entry, Origin
-from leubench.project._readers.source import Source, read_source
-from leubench.project._readers.words import DARK_WORDS, bare, meaning_of, output_number
+from leubench.project._readers.any_source import Source, read_source
+from leubench.project._readers.office_words import DARK_WORDS, bare, meaning_of, output_number
+from leubench.project._readers.source_entry import Entry, Origin
+from leubench.project._telegram_places import Sender, listing, sender_of
 from leubench.telegram import Shaped, UserData
 
 

@@ -1,4 +1,4 @@
-"""What all records share: their entries' base class, their first line and their folder."""
+"""What all records share: their entries' base class, the values in them, and their folder."""
 
 import re
 from collections.abc import Callable

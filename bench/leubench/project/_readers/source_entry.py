@@ -8,7 +8,7 @@ from leubench.base import InputError, bounded
 from leubench.project._lamps import LampPattern
 from leubench.project._model import BaliseKind
 from leubench.project._readers.mapping import SourceMapping
-from leubench.project._readers.words import meaning_of
+from leubench.project._readers.office_words import meaning_of
 from leubench.telegram import Shaped, TelegramError, UserData, parse, read
 
 _LONG_HEX = re.compile(r"(?<![0-9A-Za-z])(?:0[xX])?[0-9A-Fa-f]{53,}")

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from leubench.base import InputError, digest, read_bytes
 from leubench.project._model import Group, Leu, Project
-from leubench.project._readers.entry import Context, Entry
 from leubench.project._readers.folders.archive import (
     Member,
     folder_digest,
@@ -25,6 +24,7 @@ from leubench.project._readers.imx.xml_stream import is_xml
 from leubench.project._readers.leus import build_leu, by_leu
 from leubench.project._readers.mapping import SourceMapping
 from leubench.project._readers.one_file import bare_entries, no_header, tables_in
+from leubench.project._readers.source_entry import Context, Entry
 from leubench.project._readers.tables.rows import read_tables
 from leubench.project._readers.tables.sheet import ZIP_MARK
 from leubench.telegram import load_layouts

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from leubench.telegram._bits import Shaped, TelegramError, UserData, plain_hex, read
-from leubench.telegram._reading.line import MISMATCH, TELEGRAM_LIKE, Line, holding
+from leubench.telegram._reading.found_telegram import MISMATCH, TELEGRAM_LIKE, Line, holding
 from leubench.telegram._reading.listings import Listing
 from leubench.telegram._reading.loose_lines import mended
 
