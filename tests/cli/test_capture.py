@@ -60,7 +60,7 @@ def test_table_and_drawing_of_a_wav_without_a_scale():
     assert set(EXPECTED["c-switch.wav"]["user_data"]) <= set(lines)
     assert "c1_level Vpp 14 to 18 5.3.2.3.2.1 not measurable" in lines
     assert "- c1_level. The file has no voltage scale: give --full-scale." in lines
-    assert lines[-1].startswith("PASS; 3 things not covered")
+    assert lines[-1].startswith("PASS; 4 things not covered")
     assert len(ElementTree.parse("out.svg").findall("{*}g")) == 3
 
 

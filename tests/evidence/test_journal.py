@@ -67,7 +67,15 @@ def test_a_record_cut_anywhere_is_incomplete_and_can_grow_again(size, tmp_path_f
     with Journal(path, "existing") as journal:
         journal.append({"note": 1})
     assert path.read_bytes().startswith(DATA[:size])
-    assert len(read_journal(path).entries) == DATA.count(b"\n", 0, size) + 1
+    assert len(read_journal(path).entries) == DATA.count(b"\n", 0, size + 1) + 1
+
+
+def test_an_entry_that_has_lost_its_line_feed_still_counts(tmp_path):
+    path = tmp_path / "r"
+    path.write_bytes(DATA[:-1])
+    with Journal(path, "existing") as journal:
+        journal.append({"note": 1})
+    assert len(read_journal(path).entries) == len(LINES) + 1
 
 
 def test_a_record_has_one_writer(tmp_path):

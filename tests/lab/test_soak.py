@@ -128,3 +128,10 @@ def test_the_second_format_of_the_record_opens_with_its_scope():
 def test_a_soak_whose_captures_stay_clipped_has_no_verdict():
     done = command("soak", LAB, "--rig", "virtual", "--changes=3", "--fault=scope-range=30")
     assert (done.status, "clipped" in done.text) == (3, True)
+
+
+def test_a_replay_on_a_rig_that_cannot_see_the_failure_has_no_verdict():
+    first = ("soak", LAB, "--fault=low-level", "--rig")
+    assert command(*first, "virtual", "--shrink=0", "--out=first").status == 1
+    replay = command(*first, "virtual:readers=bench-link", "--replay=first")
+    assert (replay.status, "No move has shown it" in replay.text) == (3, True)

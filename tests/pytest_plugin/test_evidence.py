@@ -62,3 +62,45 @@ def test_an_undecided_step_is_an_error_and_no_skip(capsys):
     assert (result.status, set(result.cases.values())) == (1, {"error"})
     coarse = (*SUITE, "--leubench-fault=scope-rate", "--leubench-strict")
     assert inside(capsys, *coarse, rig="virtual", out="strict").cases["verdict"] == "error"
+
+
+def test_a_failure_that_the_test_catches_still_counts(capsys):
+    own = """
+def test_caught(leubench_leu):
+    leubench_leu.show("stop")
+    with pytest.raises(AssertionError):
+        leubench_leu.check()
+def test_only_read(leubench_leu):
+    leubench_leu.show("stop")
+    assert leubench_leu.read()
+"""
+    result = inside(capsys, "--leubench-fault=frozen-output", own=own)
+    assert (list(result.cases.values()), result.run.verdict) == (["failure"] * 2, "fail")
+
+
+def test_a_test_may_expect_another_aspect_to_differ(capsys):
+    own = """
+def test_it(leubench_leu):
+    leubench_leu.show("stop")
+    with pytest.raises(AssertionError):
+        leubench_leu.check("1")
+"""
+    assert inside(capsys, own=own).status == 0
+
+
+def test_a_module_that_cannot_be_collected_leaves_no_verdict(capsys):
+    result = inside(capsys, *SUITE, "--continue-on-collection-errors", own="import nothing_such\n")
+    assert (result.run.verdict, "test_own.py" in result.run.conclusion()[1]) == ("error", True)
+
+
+def test_a_soak_in_a_test_hands_on_what_it_could_not_decide(capsys):
+    own = "def test_it(leubench_leu):\n    leubench_leu.soak(2, seed=1)\n"
+    result = inside(
+        capsys, "--leubench-fault=scope-rate", "--leubench-strict", own=own, rig="virtual"
+    )
+    assert (result.status, result.run.verdict) == (1, "error")
+
+
+def test_a_rig_error_in_the_suite_is_made_up_for_by_resuming(capsys):
+    assert inside(capsys, *SUITE, "--leubench-fault=stuck-relay").run.verdict == "error"
+    assert command("verify", TABLE, "--rig", LINK, "--resume", "out").status == 0

@@ -13,12 +13,13 @@ from pypdf import PdfReader
 
 import leubench
 from leubench.evidence._journal import Journal, read_journal
-from leubench.telegram import decode, describe, encode, parse
+from leubench.telegram import decode, describe, encode, parse, shape
 from leubench.verification._judging.durations import duration
 from leubench.verification._performing.flashing import covers_the_period
 from leubench.verification._steps import Outcome
 from leubench_stubs._faults.firmware_versions import _SlowLine
 from runs import PROJECT, SAMPLES, TABLE, run_on, run_virtual, served, table_rows, words, write_rows
+from support import VECTORS
 from workbench import command, telegram
 
 HEADER, STOP, CLEAR, SLOW, DARK, FAULT, DEFAULT = table_rows()
@@ -293,3 +294,50 @@ def test_a_blinder_rig_never_passes_with_the_same_scope(tmp_path_factory, fault,
     assert seeing.verdict == "fail"
     if blinder.verdict == "pass":
         assert set(blinder.decided().not_covered) - set(seeing.decided().not_covered)
+
+
+@pytest.mark.parametrize("lamp", ["green", "orange"])
+def test_crosstalk_is_found_where_stop_dark_and_fault_share_a_telegram(lamp):
+    rows = [[leu, *row[1:]] for leu in "AB" for row in (STOP, SLOW, DARK, FAULT)]
+    run = run_virtual(
+        table("t.csv", *rows), "crosstalk", faults=[f"crosstalk={lamp}"], readers="bench-link"
+    )
+    assert (run.verdict, "Meanwhile, A shows" in words(run)) == ("fail", True)
+
+
+def test_only_a_rig_that_decides_it_lifts_a_measurement_that_looked_bad():
+    assert (
+        leubench.verify(TABLE, rig="virtual", faults="scope-range=30", out="run").verdict == "error"
+    )
+    assert leubench.verify(TABLE, rig=LINK, resume="run").verdict == "error"
+    assert leubench.verify(TABLE, rig="virtual", resume="run").verdict == "pass"
+    assert "after a measurement looked bad" in page_one("run")
+
+
+def test_a_resumed_record_of_version_1_is_judged_by_todays_rules():
+    Path("run").mkdir()
+    shutil.copy(SAMPLES / "record-v1-off-centre.jsonl", "run/record.jsonl")
+    old = leubench.read_record("run")
+    assert (old.verdict, "Today it would be FAIL" in old.reason) == ("pass", True)
+    Path("t.csv").write_bytes(b"".join(TABLE.read_bytes().splitlines(keepends=True)[:2]))
+    resumed = leubench.verify("t.csv", rig=LINK, resume="run")
+    assert (resumed.verdict, "centre_frequency" in resumed.reason) == ("fail", True)
+
+
+@pytest.mark.parametrize(
+    ("sent", "status"),
+    [("none", 1), (DEFAULT[4], 0), (SLOW[4], 1), ("1" * 20 + shape(parse(STOP[4])).bits[20:], 1)],
+    ids=["silent", "stop", "proceed", "damaged"],
+)
+def test_a_default_telegram_that_the_project_lacks_must_still_be_a_sound_one(sent, status):
+    answers = ["", "", STOP[4], "", CLEAR[4], "", STOP[4], "", sent, "", ""]
+    project = table("t.csv", STOP, CLEAR)
+    done = command("verify", project, "--field", "--plan=aspects,cut-off", answers=answers)
+    assert (done.status, "still connected" in done.text) == (status, False)
+
+
+def test_limits_that_no_method_measures_are_not_covered():
+    run = leubench.verify(table("t.csv", STOP), rig="virtual:readers=keysight-air")
+    assert any("MTIE" in text for text in run.not_covered)
+    found = leubench.analyse_capture(VECTORS / "captures" / "c-long.wav", "c", full_scale=25)
+    assert any("C6 in each single period" in text for text in found.not_covered)

@@ -141,7 +141,7 @@ def test_the_html_report_in_a_browser(tmp_path):
     (tmp_path / "r.html").write_text(probed, "utf-8")
     dom = browse(tmp_path / "r.html", "--window-size=520,900", "--dump-dom")
     seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
-    assert seen["verdict"] == "FAIL (simulated) for LEU B; 4 things not covered"
+    assert seen["verdict"] == "FAIL (simulated) for LEU B; 5 things not covered"
     assert (seen["banner"], seen["fetched"], seen["lamps"]) == (0, 0, 3 * 2)
     assert seen["overflow"] <= 0
     assert seen["plots"] >= 3

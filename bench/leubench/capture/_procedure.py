@@ -16,6 +16,7 @@ from leubench.waveform import (
     Interface,
     TestLoad,
     analyse_capture,
+    beyond_our_methods,
     open_capture,
     render_sheet,
 )
@@ -87,6 +88,7 @@ def _claims(analysis: Analysis) -> Iterator[Claim]:
     if analysis.signal:
         for measurement in analysis.measurements:
             yield from measurement.claims()
+        yield from beyond_our_methods(each.name for each in analysis.measurements)
 
 
 def _telegram_claims(analysis: Analysis) -> Iterator[Claim]:

@@ -39,6 +39,8 @@ class Contents:
     """That of the last line, which stands for the whole record."""
     torn: bool = False
     """The file ends in an unfinished line."""
+    whole: bool = False
+    """Its last line is an entry, with or without its line feed."""
     size: int = 0
 
 
@@ -73,17 +75,20 @@ def _follow_chain(path: Path, lines: Iterable[bytes]) -> Contents:
             raise Damaged(contents, skipped[0])  # No writer builds on a line that it found torn.
         skipped = None
         contents.torn = line.endswith(_TORN) or not raw.endswith(b"\n")
-        if contents.torn:
+        # A line that has only lost its line feed still counts, since it may tell of a failure.
+        contents.whole = bool(match and match[1].decode() == _link(contents.hash, match[2]))
+        contents.whole &= not line.endswith(_TORN)
+        if contents.torn and not contents.whole:
             if match and raw.endswith(b"\n"):
                 skipped = (number, match[1].decode())
             continue
         try:
-            if not match or match[1].decode() != (link := _link(contents.hash, match[2])):
+            if not (match and contents.whole):
                 raise Damaged(contents, number)
             contents.entries.append((number, json.loads(match[2])))
         except (ValueError, RecursionError):
             raise Damaged(contents, number) from None
-        contents.hash = link
+        contents.hash = match[1].decode()
     if skipped:  # A writer marks a line only as it writes the next.
         raise Damaged(contents, skipped[0])
     return contents
@@ -115,11 +120,9 @@ class Journal:
         except InputError:
             self._lock.release()
             raise
-        self.hash, self._torn, self._size = (
-            self.contents.hash,
-            self.contents.torn,
-            self.contents.size,
-        )
+        self.hash, self._size = self.contents.hash, self.contents.size
+        self._ending = (_TORN * (not self.contents.whole) + b"\n") * self.contents.torn
+        """What must close the line before."""
 
     def confirm(self) -> None:
         """Prove that the path still leads to this file, and that nobody else wrote to it."""
@@ -134,14 +137,15 @@ class Journal:
         body = json.dumps(entry, separators=(",", ":")).encode()
         link = _link(self.hash, body)
         line = b'{"hash":"%s","entry":%s}\n' % (link.encode(), body)
-        data = memoryview(_TORN + b"\n" + line if self._torn else line)
+        data = memoryview(self._ending + line)
         with postponed():
             self.confirm()
             try:
                 while data:
                     written = self._file.write(data)
-                    data, self._torn, self._size = data[written:], True, self._size + written
-                self.hash, self._torn = link, False
+                    data, self._size = data[written:], self._size + written
+                    self._ending = _TORN + b"\n"
+                self.hash, self._ending = link, b""
                 os.fsync(self._file.fileno())
             except OSError as error:
                 raise RigError(f"{self.path} cannot be written: {error.strerror}") from None

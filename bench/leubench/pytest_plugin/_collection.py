@@ -26,7 +26,7 @@ def _words(step: Step) -> Iterator[str]:
     elif step.action == "change":
         yield from (step.before, "to", step.aspect)
     elif step.action == "crosstalk":
-        yield from (step.aspect, f"set{step.beside}")
+        yield from (str(step.lamps) or "dark", f"set{step.beside}")
     elif step.action == "supply":
         yield from (f"{step.volts or 0:g}V", step.aspect)
     elif step.action not in ("group", "loop"):

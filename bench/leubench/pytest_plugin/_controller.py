@@ -7,6 +7,7 @@ from rich.console import Console, RenderableType
 
 from leubench.base import InputError, LeubenchError, printable, write_file
 from leubench.documents import OBSERVED, SIMULATED
+from leubench.evidence import Claim
 from leubench.lab import (
     KEY,
     Brief,
@@ -53,6 +54,11 @@ class Controller:
         plan = f"leubench: {start.project}, plan {', '.join(start.plan.parts)}"
         marks = [*[SIMULATED] * self._simulated, *[OBSERVED] * start.observed]
         return [printable(plan), *(f"leubench: {mark}" for mark in marks)]
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            reason = "pytest could not collect its tests."
+            self._record.claims.append(Claim(report.nodeid, "undecided", reason, suspect=True))
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._dry or not hasattr(report, KEY):

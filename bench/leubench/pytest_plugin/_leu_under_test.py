@@ -43,16 +43,30 @@ class LeuUnderTest:
         self._leu = self._project.leus[name]
         self._lamps, self._aspect = DARK, self._leu.aspect_of(DARK)
         self._measured: dict[str, Measurement] = {}
-        self._remarks: dict[str, None] = {}
         self._gaps: dict[Claim, None] = {}
+        self._against: Outcome | None = None
+        """What the bench has seen against the LEU, even if the test caught the exception."""
 
     def _passed(self) -> Outcome:
         """For the record, if the test passes: the largest value of each quantity, and caveats."""
-        measured, remark = tuple(self._measured.values()), " ".join(self._remarks).rstrip(".")
-        return Outcome(verdict="pass", measurements=measured, remark=remark, gaps=tuple(self._gaps))
+        if self._against:
+            return self._against
+        measured = tuple(self._measured.values())
+        return Outcome(verdict="pass", measurements=measured, gaps=tuple(self._gaps))
+
+    def _note(self, step: Step, outcome: Outcome) -> None:
+        """Only a step that expects what the lamps call for says something about the LEU."""
+        telegrams = self._leu.outputs[step.output].telegrams
+        fair = step.expected == telegrams.get(self._leu.aspect_of(step.lamps))
+        worse = outcome.verdict == "fail" or (outcome.doubtful and not self._against)
+        if fair and worse:
+            message = f"{step.label}: {outcome.message}"
+            self._against = outcome.but(message=message, read=None, plots=())
 
     def _judge(self, results: list[tuple[Step, Outcome]]) -> None:
         __tracebackhide__ = True
+        for result in results:
+            self._note(*result)
         _demand(results)
         self._gaps |= dict.fromkeys(c for _, outcome in results for c in left_open(outcome))
         for taken in (m for _, outcome in results for m in outcome.measurements):
@@ -107,6 +121,8 @@ class LeuUnderTest:
             outcome = bench.perform(step)
             if outcome.read is None:
                 raise Unable(outcome.message)
+        if outcome.effect == "less restrictive":
+            self._note(step, outcome)
         if len(sent := set(outcome.read)) != 1:
             message = f"The output sends {len(sent)} valid telegrams, not one."
             _demand([(step, Outcome(verdict="fail", message=message))])
@@ -162,9 +178,9 @@ class LeuUnderTest:
                 soak.player.start(soak.player.aspect)
             self._aspect = soak.player.aspect
             self._lamps = self._leu.aspects[self._aspect].lamps
-        left_out = (f"Left out of the soak: {why}" for why in run.tally.left_out)
-        self._remarks |= dict.fromkeys([*run.tally.coverage, *left_out])
+        self._gaps |= dict.fromkeys(run.decided().open)
         if run.failure:
+            self._note(run.failure.step, run.failure.outcome)
             text = printable("\n".join(failure_lines(run)))
             raise _fault(text, run.failure.step, run.failure.outcome)
         if doubts := told(claim for claim in run.claims() if claim.suspect):

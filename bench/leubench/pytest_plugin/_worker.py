@@ -12,7 +12,7 @@ from leubench.pytest_plugin._collection import Collection, parametrize
 from leubench.pytest_plugin._leu_under_test import LeuUnderTest, fault_text
 from leubench.pytest_plugin._stop_line import STOP_LINE, StopLine
 from leubench.telegram import Telegram
-from leubench.verification import Attempt, Devices, Outcome, field_changes, not_tested
+from leubench.verification import Attempt, Devices, Outcome, explanation, field_changes, not_tested
 
 _LEU = pytest.StashKey[LeuUnderTest]()
 _OUTCOME = pytest.StashKey[Outcome]()
@@ -136,7 +136,14 @@ class Worker:
             del item.stash[_OUTCOME]
             return outcome
         if report.passed and _LEU in item.stash:
-            return item.stash[_LEU]._passed()
+            outcome = item.stash[_LEU]._passed()
+            if outcome.verdict != "pass":
+                text = "\n".join(
+                    ["The test went on, but the bench saw this:", *explanation(outcome)]
+                )
+                report.outcome, report.longrepr = "failed", printable(text)
+                vars(report).pop("wasxfail", None)
+            return outcome
         return _outcome_of(report, raised)
 
     @pytest.hookimpl(tryfirst=True)

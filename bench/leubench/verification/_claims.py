@@ -6,6 +6,7 @@ from dataclasses import replace
 from leubench.evidence import Claim, State, some
 from leubench.verification._entries import Plan
 from leubench.verification._steps import Outcome, Step
+from leubench.waveform import beyond_our_methods
 
 Results = Sequence[tuple[Step, Outcome]]
 
@@ -65,6 +66,7 @@ def signal_claims(results: Results) -> Iterator[Claim]:
             names[claim.subject], places[place] = None, None
     for claim, (names, places) in gaps.items():
         yield replace(claim, subject=f"{', '.join(names)} at {some(places, ', ')}")
+    yield from beyond_our_methods(m.name for _, outcome in results for m in outcome.measurements)
     if blind := [place for place in measured if not measured[place]]:
         yield Claim(f"The electrical signal at {some(blind, ', ')}", reason="It was not measured.")
 

@@ -18,6 +18,7 @@ from leubench.verification._planning.plan import start_of
 from leubench.verification._record import Record, Recorder, new_record, resumed_record
 from leubench.verification._request import Request, new_plan, resumed_plan
 from leubench.verification._run import Run
+from leubench.verification._version_1 import warning
 
 Listener = Callable[[Run, Entry], None]
 """Hears of each entry once it is on disk and part of the run."""
@@ -72,7 +73,12 @@ class Verification:
         """A job that worked on the rig before gives the record's place, words and claims."""
         request, spec, recorder = self.request, self.spec, self._recorder
         finished = recorder and recorder.run.complete and recorder.run.strict >= request.strict
-        if recorder and finished and not to_do(recorder.run, self._bench):
+        if (
+            recorder
+            and finished
+            and not warning(recorder.run)
+            and not to_do(recorder.run, self._bench)
+        ):
             self._operator.say(
                 "Every step of this record has its verdict, so nothing was tested now."
             )

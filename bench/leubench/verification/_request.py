@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os.path import realpath
 from pathlib import Path
 
-from leubench.base import InputError
+from leubench.base import InputError, fold
 from leubench.project import Project
 from leubench.verification._entries import Plan, Start, operator_name
 from leubench.verification._performing.readings import Readings
@@ -49,6 +49,8 @@ def new_plan(request: Request, readings: Readings | None = None) -> Plan:
     always = ",aspects" * bool(readings or request.after_load)
     parts = parse_parts((request.plan or "aspects") + always)
     plan = make_plan(project, parts, request.leus, request.outputs, request.seed)
+    if "groups" in map(fold, (request.plan or "").split(",")):
+        plan = plan.model_copy(update={"for_fixed_balises": True})
     if readings:
         plan = readings.extend(plan, whole=not (request.leus or request.outputs))
         # A reading that is missing from a file is neither outside the plan nor beyond the rig.

@@ -43,12 +43,14 @@ class Run:
         standing: dict[str, Outcome] = {}
         lenient = len(attempts := self.attempts.get(index, ())) > 1 and self.by_first_rules
         for attempt in attempts:
-            old = standing.setdefault(attempt.rig, attempt.outcome)
-            if lenient:
-                stays = _is_judged(old) and not _is_judged(attempt.outcome)
-            else:
-                stays = _outlasts(old, attempt, self.steps[index])
-            standing[attempt.rig] = old if stays else attempt.outcome
+            # A resumed run names no rig, and answers for whichever one had left the step open.
+            for rig in [attempt.rig] if attempt.rig or not standing else list(standing):
+                old = standing.setdefault(rig, attempt.outcome)
+                if lenient:
+                    stays = _is_judged(old) and not _is_judged(attempt.outcome)
+                else:
+                    stays = _outlasts(old, attempt, self.steps[index])
+                standing[rig] = old if stays else attempt.outcome
         return max(standing.values(), key=_gravity, default=_NOT_REACHED)
 
     def rig_of(self, index: int) -> str:
@@ -60,8 +62,8 @@ class Run:
         """What one rig could not test, while another has judged it."""
         missed = []
         for index, attempts in self.attempts.items():
-            judges = {a.rig for a in attempts if a.outcome.verdict in ("pass", "fail")}
-            others = (a for a in attempts if a.rig and judges and a.rig not in judges)
+            judges = {a.rig for a in attempts if _is_judged(a.outcome)}
+            others = (a for a in attempts if a.rig and judges and not judges & {a.rig, ""})
             missed += [(self.steps[index], a) for a in others if a.outcome.verdict == "not tested"]
         return missed
 
@@ -96,7 +98,10 @@ class Run:
         for (rig, why, essential), count in missed.items():
             yield Claim(f"Not tested on {rig}: {count} steps", reason=why, essential=essential)
         for claim in signal_claims(results):
-            yield replace(claim, suspect=False) if self.by_first_rules else claim
+            if not self.by_first_rules:
+                yield claim
+            elif claim.state != "refuted":
+                yield replace(claim, suspect=False)
         yield from (claim for sitting in self.sittings for claim in sitting.claims)
         yield from plan.left_out
 
@@ -144,6 +149,8 @@ def _outlasts(old: Outcome, attempt: Attempt, step: Step) -> bool:
     new = attempt.outcome
     if old.verdict == "fail":
         return not (attempt.retry_reason and _is_judged(new))
+    if old.doubtful:
+        return not new.settles(old)
     # A lab's test may report several times, and its later parts say nothing on the earlier ones.
     return _gravity(new) < _gravity(old) and (step.action == "test" or not _gravity(new))
 

@@ -69,7 +69,7 @@ class Step(Stored):
             "fixed": "fixed telegram",
             "group": "consistency",
             "loop": "identity and key",
-            "crosstalk": f"{shown} beside set {self.beside} of the other signals' lamps",
+            "crosstalk": f"{pattern} beside set {self.beside} of the other signals' lamps",
             "test": self.test,
         }[self.action]
 
@@ -128,6 +128,14 @@ class Outcome(Stored):
     follows: str = ""
     """The subject whose failure this one only repeats."""
 
+    def settles(self, doubtful: "Outcome") -> bool:
+        """Whether this decides all that looked bad before. A blinder attempt does not."""
+        proven = {each.name for each in self.measurements if each.verdict == "pass"}
+        doubts = (m for m in doubtful.measurements if m.verdict == "not measurable" and m.applies)
+        return self.verdict == "fail" or (
+            self.verdict == "pass" and all(m.name in proven for m in doubts if m.spoilt or m.beyond)
+        )
+
     def settled(self, *flaws: str) -> "Outcome":
         """The right thing was read. The verdict then rests on how it was sent."""
         claims = [Claim("", "proven"), *(Claim("", "refuted", flaw) for flaw in flaws)]
@@ -148,3 +156,7 @@ class Outcome(Stored):
 
 def not_tested(reason: str) -> Outcome:
     return Outcome(verdict="not tested", message=reason)
+
+
+STILL_CONNECTED = "With the LEU still connected"
+"""Begins the message of a cut-off step that failed before anything was cut."""

@@ -36,7 +36,11 @@ def upgrade(run: Run) -> None:
 
 def upgraded(attempt: Attempt) -> Attempt:
     taken = tuple(map(_measurement, attempt.outcome.measurements))
-    return attempt.model_copy(update={"outcome": attempt.outcome.but(measurements=taken)})
+    # They went unjudged for want of a test load, which the air gap does not have.
+    broken = (m for m in taken if m.name.startswith(_AIR_GAP) and m.verdict == "not judged")
+    gaps = tuple(Claim(m.name, "refuted", str(m)) for m in broken if m.beyond)
+    outcome = attempt.outcome.but(measurements=taken, gaps=gaps)
+    return attempt.model_copy(update={"outcome": outcome})
 
 
 def _measurement(old: Measurement) -> Measurement:
@@ -53,11 +57,6 @@ def warning(run: Run) -> str:
     sittings = [each.model_copy(update={"rules": RULES}) for each in run.sittings]
     today = replace(run, sittings=sittings)
     result, reason = today.conclusion()
-    if result == "pass":
-        taken = (m for _, outcome in run.results() for m in outcome.measurements)
-        for each in (m for m in taken if m.name.startswith(_AIR_GAP) and m.beyond):
-            if each.verdict == "not judged":  # for want of a test load, which the air gap has not
-                result, reason = "fail", str(each)
     if result == run.verdict:
         return ""
     word = "no verdict" if result == "error" else result.upper()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from leubench.evidence import Grade, Measurement
+from leubench.evidence import Claim, Grade, Measurement
 from leubench.waveform._samples import Interface
 
 TestLoad = float | Literal["standard"] | None
@@ -183,3 +183,17 @@ def too_coarse(rate: float, needed: float) -> str:
     if rate >= needed * 0.999:
         return ""
     return f"needs at least {needed / 1e6:g} MS/s, and the capture has {rate / 1e6:.4g} MS/s"
+
+
+UNMEASURED = {
+    "c1_rate": "On Interface C: C6 in each single period and its higher harmonics, the edges at "
+    "the start of a bit, return loss and C4",
+    "air_rate": "In the air gap: MTIE, amplitude jitter, bandwidth, start-up and field strength",
+}
+"""By the quantity that shows which interface was measured."""
+
+
+def beyond_our_methods(measured: Iterable[str]) -> list[Claim]:
+    """A reader would take a PASS on some limits of SUBSET-036 to mean all of them."""
+    reason = "SUBSET-036 limits these too, and leubench does not measure them."
+    return [Claim(UNMEASURED[name], reason=reason) for name in sorted({*measured} & {*UNMEASURED})]

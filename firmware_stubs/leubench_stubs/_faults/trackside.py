@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from leubench.project import DEFAULT
 from leubench.telegram import parse
 from leubench_stubs._faults.leu import flipped
 from leubench_stubs._faults.register import Inapplicable, Target, fault
@@ -15,9 +16,9 @@ def _cable(target: Target) -> Cable:
 
 
 def _end(target: Target, kind: type[_End], needs: str) -> _End:
-    for output in target.planned.outputs:
+    for output, planned in target.planned.outputs.items():
         end = target.equipment.site.ends[target.name, output]
-        if isinstance(end, kind) and getattr(end, "memory", True):
+        if isinstance(end, kind) and (kind is Modem or DEFAULT in planned.telegrams):
             return end
     raise Inapplicable(needs)
 

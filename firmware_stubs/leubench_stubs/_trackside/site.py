@@ -12,6 +12,7 @@ from leubench.project import (
     loop_identity,
     table_of,
 )
+from leubench.telegram import UserData
 from leubench_stubs._relays.contacts import RelayBank
 from leubench_stubs._trackside.leu import Leu
 from leubench_stubs._trackside.senders import Balise, Cable, Modem, shaped
@@ -74,7 +75,9 @@ class Site:
             identity = loop_identity(next(iter(output.telegrams.values())))
             keys = announced_keys(project).get(identity) if identity else None
             return Modem(self._serial(), min(keys or {0}), cable)
-        default = shaped(output.telegrams.get(DEFAULT))
+        # A balise always sends something. Where the project does not say what, it has no packet.
+        bits = next(iter(output.telegrams.values())).bits
+        default = shaped(output.telegrams.get(DEFAULT) or UserData(bits[:50].ljust(len(bits), "1")))
         return Balise(self._serial(), default, cable, kind="transparent")
 
     def _serial(self) -> str:

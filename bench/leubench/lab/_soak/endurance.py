@@ -29,7 +29,7 @@ class Soak:
         if not self.player.outputs:
             cause = f"has no reader for output {' or '.join(unread)} of {leu.id}"
             raise InputError(cause, controls.rig.spec.source)
-        self.tally = Tally(coverage=list(self._coverage(unread)))
+        self.tally = Tally(coverage=list(self._coverage(unread)), unseen=list(leu.aspects))
         if original := start.original:
             lacks = [note for note in self.tally.coverage if note not in original.coverage]
             lacks += ["It has no supply."] * (original.supply and not controls.rig.spec.supply)
@@ -110,6 +110,9 @@ class Soak:
     def _noted(self, results: Results) -> Results:
         """Raises `RigError` where the signal itself keeps the rig from judging it."""
         for step, outcome in results:
+            self.tally.judged |= {m.name for m in outcome.measurements if m.verdict == "pass"}
+            if step.aspect in self.tally.unseen:
+                self.tally.unseen.remove(step.aspect)
             if outcome.doubtful and not any(m.bounds and m.beyond for m in outcome.measurements):
                 raise RigError(f"{step.label}: {outcome.message}")
         untimed = [

@@ -63,7 +63,9 @@ def replayed_start(project: Project, place: Path) -> SoakStart:
         changes = old.failure.number + 1
     roles = old.devices.identities if old.devices else {}
     original = Original(
-        supply=any(role.startswith("supply ") for role in roles), coverage=tuple(old.tally.coverage)
+        supply=any(role.startswith("supply ") for role in roles),
+        coverage=tuple(old.tally.coverage),
+        broken=tuple(m.name for m in old.failure.outcome.measurements if m.verdict == "fail"),
     )
     update = {"replay": short, "changes": changes, "seconds": None, "original": original}
     return old.start.model_copy(update=update)

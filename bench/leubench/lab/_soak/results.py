@@ -16,6 +16,8 @@ class Original(Stored):
 
     supply: bool
     coverage: tuple[str, ...]
+    broken: tuple[str, ...] = ()
+    """The quantities that were out of limits."""
 
 
 class SoakStart(Stored):
@@ -49,6 +51,10 @@ class Tally(BaseModel):
     coverage: list[str] = []
     gaps: list[Claim] = []
     """What the readings left open, each kind once."""
+    unseen: list[str] = []
+    """The aspects that no move has shown yet."""
+    judged: set[str] = set()
+    """The quantities that were found within their limits."""
 
     @property
     def changes(self) -> int:
@@ -109,8 +115,11 @@ class SoakRun:
             yield Claim(f"Move {self.failure.number:,}", "refuted", "It failed.")
         if tally.changes or replay:
             yield Claim("Each move that was made", "proven")
-        else:
+        elif not self.failure:
             yield Claim("Changes", reason="The time was over before the first one.", essential=True)
+        for name in self.start.original.broken if self.start.original else ():
+            if name not in tally.judged and not self.failure:
+                yield Claim(name, reason="It failed then, and was not judged now.", essential=True)
         for reason, count in tally.left_out.items():
             yield Claim(f"Left out {count:,} times: {reason.rstrip('.')}", essential=replay)
         if tally.unsure:
@@ -124,6 +133,8 @@ class SoakRun:
                 suspect=tally.doubtful > taken / 100,
             )
         yield from (Claim(note.rstrip(".")) for note in tally.coverage)
+        if tally.unseen:
+            yield Claim(f"Aspect {', '.join(tally.unseen)}", reason="No move has shown it.")
         yield from tally.gaps
 
     def decided(self) -> Verdict:

@@ -39,6 +39,8 @@ class SessionRecord:
             raise InputError(cause, self._place)
         self.recorder: Recorder | None = None
         self.troubles: dict[str, None] = {}
+        self.claims: list[Claim] = []
+        """Those that are known before the first step, and that no step holds."""
         self._files = ExitStack()
 
     def close(self) -> None:
@@ -68,7 +70,7 @@ class SessionRecord:
         with chdir(self._here):  # A test may have left this folder.
             self._place = self._place or fresh_directory(self._project.name).absolute()
         recorder = self._files.enter_context(new_record(self._place, self._start(scope)))
-        recorder.store(self._begun)
+        recorder.store(self._begun.model_copy(update={"claims": tuple(self.claims)}))
         left_out = not_tested("It was deselected in pytest.")
         for number in scope.deselected:
             recorder.store(Attempt(step=number, time=now(), seconds=0, outcome=left_out))

@@ -9,7 +9,7 @@ from leubench.verification._diagnosis.wiring_faults import Observation, input_fa
 from leubench.verification._judging.restrictiveness import effect
 from leubench.verification._judging.telegrams import Judge
 from leubench.verification._run import Run
-from leubench.verification._steps import Outcome, Step
+from leubench.verification._steps import STILL_CONNECTED, Outcome, Step
 
 _IDENTITY = ("NID_C", "NID_BG", "NID_LOOP", "N_PIG")
 _MOST_ALTERNATIVES = 3
@@ -167,6 +167,8 @@ def _beyond_aspects(leu: Leu, results: _Results) -> Iterator[str]:
             cause = (
                 f"The balise on output {step.output} does not follow the LEU: its cable is broken."
             )
+        elif outcome.message.startswith(STILL_CONNECTED):
+            cause = f"What output {step.output} feeds is wrong even before its cable is cut."
         elif step.action in ("cut", "unpower"):
             cause = (
                 f"The loop on output {step.output} goes on sending without its LEU."

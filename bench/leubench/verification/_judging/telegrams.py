@@ -137,6 +137,14 @@ class Judge:
                         f"{step.aspect} telegram must be the most restrictive one."
                     )
                     return self.mismatch(seen, other, telegram, message)
+        # An LEU may answer a fault with silence, and leave it to the balise's default telegram.
+        if not reading.telegrams and (reading.signal or step.aspect == DEFAULT):
+            return seen.but(message=_GARBLED if reading.signal else _SILENT)
+        for telegram in (each for each in reading.telegrams if each not in known):
+            packets = decode(telegram, layouts).packets
+            if any(field.value for packet in packets for field in packet.find("V_MAIN")):
+                message = f"The {step.aspect} telegram allows a speed, and must stop the train."
+                return seen.but(message=message, effect="less restrictive")
         reason = f"The project gives no {step.aspect} telegram to compare."
         for telegram in reading.telegrams:
             first = self._stand_ins.setdefault((step.leu, step.output, step.aspect), telegram)
@@ -146,8 +154,11 @@ class Judge:
                     f"{self.name(telegram, step)}, and an earlier one {self.name(first, step)}."
                 )
                 return self.mismatch(seen, first, telegram, message)
-        if reading.telegrams:
-            reason += f" What is sent is {self.name(reading.telegrams[0], step)}."
+        if not reading.telegrams:
+            return seen.but(verdict="not tested", message=f"{reason} Nothing is sent.")
+        if (sent := seen.settled(*flaws(reading))).verdict != "pass":
+            return sent
+        reason += f" What is sent is {self.name(reading.telegrams[0], step)}."
         return seen.but(verdict="not tested", message=reason)
 
 

@@ -20,14 +20,14 @@ from leubench.verification._performing.controls import (
 )
 from leubench.verification._performing.readings import Readings
 from leubench.verification._run import Run
-from leubench.verification._steps import Outcome, Step, not_tested
+from leubench.verification._steps import STILL_CONNECTED, Outcome, Step, not_tested
 
 _FLASHING_TRIES = 5
 _POLL_S = 0.01
 _PLOTS_OF_FAILURES = 10
 _TIMING_TRIES = 3
 _READ_ONCE = Claim(
-    "Both phases of a flashing aspect", reason="The bench does not know when it was read."
+    "Both phases of a flashing aspect", reason="The bench does not know in which phase it was read."
 )
 
 
@@ -81,7 +81,8 @@ class Bench:
                 tries += 1
                 if tries == _FLASHING_TRIES:
                     raise
-        if step.lamps.flashing and outcome.read and outcome.source not in self._rig.identities:
+        phased = self._rig.spec.lamps and outcome.source in self._rig.identities
+        if step.lamps.flashing and outcome.read and not phased:
             outcome = outcome.but(gaps=(*outcome.gaps, _READ_ONCE))
         self._seen.note(step, outcome)
         return outcome
@@ -170,7 +171,7 @@ class Bench:
         outcome = self._look(step.model_copy(update={"expected": expected}), reader)
         if outcome.verdict == "pass":
             return None
-        return outcome.but(message=f"With the LEU still connected, at {aspect}: {outcome.message}")
+        return outcome.but(message=f"{STILL_CONNECTED}, at {aspect}: {outcome.message}")
 
     def _without_leu(self, step: Step, reader: DeviceSpec) -> Outcome:
         if self._project.leus[step.leu].outputs[step.output].loop:
@@ -219,8 +220,9 @@ class Bench:
             found: dict[Step, Outcome] = {}
             for _ in range(_TIMING_TRIES if step.part == "changes" else 1):
                 for each, watch in self._watch(step).items():
-                    if each not in found or found[each].verdict != "fail":
-                        found[each] = judge_change(self.judge, each, watch)
+                    new = judge_change(self.judge, each, watch)
+                    if (old := found.setdefault(each, new)).verdict != "fail":
+                        found[each] = new if new.settles(old) else old
                 # A slow command of the host's may be why a time looks bad, so it is made again.
                 if not any(outcome.doubtful for outcome in found.values()):
                     break

@@ -78,6 +78,27 @@ def lamp_sets(leu: Leu) -> list[LampPattern]:
     return sets
 
 
+def sensitive_patterns(leu: Leu) -> tuple[list[LampPattern], list[str]]:
+    """The steady aspects, and for each input a pattern whose telegram a stray current changes.
+
+    Stop, dark and fault often share a telegram, so the aspects alone may not show it. Also gives
+    the inputs for which there is no such pattern.
+    """
+
+    def sent(pattern: LampPattern) -> list[object]:
+        return [output.telegrams.get(leu.aspect_of(pattern)) for output in leu.outputs.values()]
+
+    patterns = [aspect.lamps for aspect in leu.aspects.values() if not aspect.lamps.flashing]
+    steady, blind = [pattern for pattern in leu.table if not pattern.flashing], []
+    for lamp in leu.inputs:
+        candidates = (*patterns, *(pattern.without({lamp}) for pattern in steady))
+        telling = [each for each in candidates if sent(each) != sent(each.plus({lamp}))]
+        # A pattern whose telegram the project gives proves more than one without.
+        patterns += sorted(telling, key=lambda each: None in sent(each))[:1]
+        blind += [lamp] * (not telling)
+    return list(dict.fromkeys(patterns)), blind
+
+
 def tour(count: int) -> Iterator[tuple[int, int]]:
     """Every ordered pair of `count` things once, each starting where the last one ended."""
     for low in range(count - 1):

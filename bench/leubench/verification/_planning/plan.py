@@ -10,6 +10,7 @@ from leubench.verification._entries import Plan, Start
 from leubench.verification._planning.patterns import (
     flashing_patterns,
     lamp_sets,
+    sensitive_patterns,
     steady_patterns,
     tour,
     tries_all,
@@ -221,12 +222,15 @@ class _LeuPlanner:
         signals = {each.wired_as for each in self._project.leus.values()}
         if signals - {each.wired_as for each in self._run}:
             self._leave_out("crosstalk", "The lamps of LEUs outside this run are not lit.")
+        patterns, blind = sensitive_patterns(leu)
+        if others and blind:
+            reason = "No steady pattern shows whether these inputs are lit."
+            self._leave_out(f"crosstalk into {', '.join(blind)}", reason)
         for beside in range(1, 1 + max((len(lamp_sets(each)) for each in others), default=0)):
-            for aspect in leu.aspects.values():
-                if not aspect.lamps.flashing:
-                    yield from self._each_output(
-                        "crosstalk", aspect.lamps, aspect.name, action="crosstalk", beside=beside
-                    )
+            for lamps in patterns:
+                yield from self._each_output(
+                    "crosstalk", lamps, leu.aspect_of(lamps), action="crosstalk", beside=beside
+                )
 
     def _changes(self) -> Iterator[Step]:
         aspects = list(self._leu.aspects.values())

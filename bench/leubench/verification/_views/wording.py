@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 
 from leubench.documents import OBSERVED, verdict_line
+from leubench.evidence import some
 from leubench.project import LampPattern
 from leubench.verification._performing.controls import PASTED
 from leubench.verification._run import Run
@@ -63,9 +64,21 @@ def remarks(run: Run) -> list[str]:
         *[f"{OBSERVED}."] * run.start.observed,
         *[pasted] * bool(by_hand),
         *map(partial(_retry, run), repeated(run)),
+        *_decided_later(run),
         *(f"Remark on {s.label}: {o.remark}." for s, o in run.results() if o.remark),
         *specimens(run),
     ]
+
+
+def _decided_later(run: Run) -> list[str]:
+    steps = [
+        run.steps[index].label
+        for index, attempts in sorted(run.attempts.items())
+        if any(a.outcome.doubtful for a in attempts) and run.outcome(index).verdict == "pass"
+    ]
+    return [f"Passed on a later attempt, after a measurement looked bad: {some(steps)}."] * bool(
+        steps
+    )
 
 
 def _retry(run: Run, index: int) -> str:
