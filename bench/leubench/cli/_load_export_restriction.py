@@ -125,7 +125,8 @@ def restriction(
     wanted = programming.Restriction(
         speed, distance, length, direction.value, nid_c, nid_bg, nid_tsr, m_version, train_length
     )
-    programming.write_restriction(wanted, output, project)
+    for problem in programming.write_restriction(wanted, output, project):
+        tell(problem)
     if as_json:
         print_json(programming.restriction_json(wanted))
     else:

@@ -120,7 +120,8 @@ class Restriction:
     def clashes(self, line: Project) -> list[str]:
         """The identities that a project has already. One restriction would replace the other."""
         ours = {site.nid_bg for site in self.sites()}
-        found = set()
+        found = {f"NID_BG {bg}" for bg in ours if (self.nid_c, bg) in line.identities}
+        found |= {f"NID_TSR {self.nid_tsr}"} if self.nid_tsr in line.restrictions else set()
         for telegram in map(decode, set(all_telegrams(line))):
             header = telegram.header
             if header["NID_C"] == self.nid_c and header.get("NID_BG") in ours:

@@ -169,6 +169,14 @@ class Project:
     """What the reader had to leave out or found faulty. The rest of the project is usable."""
     notes: tuple[str, ...] = ()
     """How the reader understood what is not spelt out, and what it passed over."""
+    caveats: tuple[str, ...] = ()
+    """No faults, but they belong beside a verdict: telegrams that a mapping file leaves out."""
+    identities: frozenset[tuple[int, int]] = frozenset()
+    """Each NID_C and NID_BG of a design, also where its telegram could not be built."""
+    restrictions: frozenset[int] = frozenset()
+    """Likewise each NID_TSR."""
+    placements: Mapping[str, str] = field(default_factory=dict)
+    """Where a design lays each group and which way round, in words."""
 
     @cached_property
     def content_hash(self) -> str:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 
 from leubench.base import choices, find, fold, quote
@@ -26,7 +27,8 @@ class ReadOut:
     sender: Sender
     aspect: str
     """Or `fault` or `default`; `fixed` for a balise without an LEU."""
-    telegram: UserData | Shaped
+    telegram: UserData | Shaped | None
+    """`None` where the reader got nothing."""
     origin: Origin
     by_header: bool = False
     """Nothing but its own header says where it was read."""
@@ -41,21 +43,31 @@ class ReadOuts:
 
 
 _Place = tuple[Sender, str]
+_MAX_WORDS = 40
+_ADDRESS = re.compile(r"(?<![0-9])(?=([0-9]{1,4})[ _-]([0-9]{1,5})[ _-]([0-7])(?![0-9]))")
+_OUTPUT = re.compile(r"\b(?:[saou]|(?:out|output|sortie|ausgang|uscita) ?)0*([0-9]{1,2})\b")
+_BALISE = re.compile(r"\b(?:b|(?:balise|boa) ?)0*([0-9])\b")
 
 
 def load_readings(path: Path, project: Project) -> ReadOuts:
     """A reading that matches nothing is refused: passed over, it would seem to be checked."""
     source = read_source(path, as_readings=True)
-    matcher = _Matcher(project)
+    matcher, context = _Matcher(project), source.context
     found = []
     for entry in _entries(source):
-        if entry.telegram is not None:
+        if entry.telegram is not None or entry.silent:
             place, by_header = matcher.place(entry)
             found.append(ReadOut(*place, entry.telegram, entry.origin, by_header))
-        elif entry.leu or entry.balise:
+            continue
+        if entry.leu or entry.balise:
             matcher.place(entry)
-    source.context.mapping.finish()
-    limits = [f"In the readings: {problem}" for problem in source.context.problems]
+        context.problems.append(
+            f"{entry.origin} holds no telegram, and is not judged. "
+            "Where the reader got nothing, write `none`."
+        )
+    context.mapping.finish()
+    unsaid = dict.fromkeys((*context.problems, *context.caveats))
+    limits = [f"In the readings: {each}" for each in unsaid]
     if count := sum(each.by_header for each in found):
         limits.append(
             f"Where {count} of the readings were taken: they were matched to balises by their own "
@@ -112,11 +124,57 @@ class _Matcher:
         if entry.group:
             return self._in_group(entry)
         claimed = self._by_name(entry.name)
+        if not claimed and (address := self._address_in(entry.name)):
+            return self._at(entry, address, "its name", self._stated(entry, "")), False
+        if entry.folder or len(claimed) != 1:
+            stated = self._stated(entry, entry.name)
+            claimed = [place for place in claimed if place in stated] or stated or claimed
         if len(claimed) == 1:
             return claimed[0], False
-        if not claimed and (address := address_in_name(entry.name)):
-            return self._at(entry, address, "its name"), False
-        return self._at(entry, self._address(entry), "its header", claimed), True
+        place = self._at(entry, self._address(entry), "its header", claimed)
+        if not claimed and not _fits(place[0], bare(f"{entry.folder} {entry.name}")):
+            raise entry.origin.error(f"its header is that of {place[0]}, but its name is not")
+        return place, True
+
+    def _address_in(self, name: str) -> Address | None:
+        found = (Address(*map(int, match)) for match in _ADDRESS.findall(name))
+        return address_in_name(name) or next(filter(self._by_address.get, found), None)
+
+    def _stated(self, entry: Entry, name: str) -> list[_Place]:
+        """The places that fit all that the name and its folders say, among whatever other words."""
+        words = bare(f"{entry.folder} {name}").split()[-_MAX_WORDS:]
+        runs = sorted(combinations(range(len(words) + 1), 2), key=lambda run: run[0] - run[1])
+        for start, end in runs:
+            key, rest = " ".join(words[start:end]), " ".join(words[:start] + words[end:])
+            if re.fullmatch(r"[0-9]{1,2}( [0-9]{1,2})*", key):
+                continue  # It may be a date, or count the files.
+            if key in self._owners:
+                places = self._of_owner(self._owners[key], rest)
+            elif not (places := self._names.get(f" {key}", [])):
+                continue
+            if fitting := [place for place in places if _fits(place[0], rest)]:
+                return fitting
+            raise entry.origin.error(
+                f"its name says {quote(key)}, but no aspect, output or balise that the project has "
+                "there. Name it as in LEU_ASPECT_S1 or GROUP_balise1, or give a table"
+            )
+        return []
+
+    def _of_owner(self, senders: list[Sender], rest: str) -> list[_Place]:
+        leus = self._project.leus
+        shown = [
+            (s, aspect) for s in senders if s.leu and (aspect := _aspect_in(rest, leus[s.leu]))
+        ]
+        return shown or [(sender, FIXED) for sender in senders if not sender.leu]
+
+    @cached_property
+    def _owners(self) -> dict[str, list[Sender]]:
+        """By the name of their LEU, and by that of their group."""
+        owners: dict[str, list[Sender]] = {}
+        for sender in self._telegrams:
+            for name in {bare(sender.leu), bare(sender.group)} - {""}:
+                owners.setdefault(name, []).append(sender)
+        return owners
 
     def _of_leu(self, entry: Entry) -> _Place:
         leu = self._project.leus[_known(entry, "LEU", entry.leu, self._project.leus)]
@@ -229,6 +287,15 @@ class _Matcher:
         return names
 
 
+def _fits(sender: Sender, words: str) -> bool:
+    """Whether it is each output and balise that the words mention."""
+    outputs = _OUTPUT.findall(words) if sender.leu else []
+    balises = _BALISE.findall(words) if sender.group else []
+    own_balise = (sender.balise, str(sender.number) * (not sender.balise.isdecimal()))
+    own_output = output_number(sender.output) or sender.output
+    return all(n == own_output for n in outputs) and all(n in own_balise for n in balises)
+
+
 def _spellings(sender: Sender, aspect: str) -> Iterator[str]:
     if sender.leu:
         yield f"{sender.leu} {aspect}"
@@ -236,6 +303,7 @@ def _spellings(sender: Sender, aspect: str) -> Iterator[str]:
         yield from (f"{mark} {sender.leu} {sender.output} {aspect}" for mark in ("", "leu"))
     else:
         yield from (sender.group, f"{sender.group} {sender.balise}")
+        yield from filter(None, [sender.name])
         yield f"group {sender.group} {sender.balise} fixed"
 
 

@@ -73,11 +73,14 @@ def compare_revisions(old: Project, new: Project) -> Revisions:
                 unchanged += 1
     paired = set(pairs.values())
     left_out = {*map(_key, unknown), *(sender.name for sender in unknown if sender.name)}
+    lost = []
     for sender, sent in before.items():
-        if sender not in paired and not left_out & {_key(sender), sender.name}:
+        if sender not in paired and left_out & {_key(sender), sender.name}:
+            lost.append(f"{sender} had a telegram, and the new revision gives none that is usable.")
+        elif sender not in paired:
             changes += (Change("removed", sender, a, r.telegram, None, ()) for a, r in sent.items())
     not_compared = [f"{sender}: the new revision gives no telegram." for sender in unknown]
-    not_compared += [f"In {new.name}: {problem}" for problem in new.problems]
+    not_compared += [f"In {new.name}: {problem}" for problem in (*new.problems, *new.caveats)]
     if old.problems:
         not_compared.append(f"{old.name} has problems of its own, which `leubench show` lists.")
     renamed = tuple(
@@ -85,7 +88,7 @@ def compare_revisions(old: Project, new: Project) -> Revisions:
         for now, was in pairs.items()
         if _key(was) != _key(now) and not (now.name and was.name == now.name)
     )
-    others = tuple(_others(old, new))
+    others = (*lost, *_others(old, new))
     return Revisions(old, new, tuple(changes), unchanged, renamed, others, tuple(not_compared))
 
 
@@ -190,6 +193,9 @@ def _others(old: Project, new: Project) -> Iterator[str]:
     for name, group in new.groups.items():
         if before := earlier_groups.get(fold(name)):
             yield from _group_changes(before, group)
+    for name, now in new.placements.items():
+        if now and (was := old.placements.get(name)) and was != now:
+            yield f"Group {name} is now at {now}. It was at {was}."
     if old.site and new.site and content_hash(old.site) != content_hash(new.site):
         yield "The site data differs."
     if Limits() not in (old.limits, new.limits) and old.limits != new.limits:

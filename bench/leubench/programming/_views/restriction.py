@@ -14,12 +14,14 @@ from leubench.programming._restriction import Restriction
 from leubench.project import load_project
 
 
-def write_restriction(restriction: Restriction, output: Path, line: Path | None) -> None:
+def write_restriction(restriction: Restriction, output: Path, line: Path | None) -> list[str]:
+    """Returns what was not understood in the line's project, where an identity may hide."""
     if output.suffix.lower() not in (".yaml", ".yml"):
         raise InputError("this is a project, so its name must end in .yaml", output)
     if output.exists():
         raise InputError("exists already, so nothing was written", output)
-    if line and (clashes := restriction.clashes(load_project(line))):
+    taken = load_project(line) if line else None
+    if taken and (clashes := restriction.clashes(taken)):
         raise InputError(f"uses {' and '.join(clashes)} already", line)
     notes = restriction.notes()
     comments = "".join(f"# {row}\n" for note in notes for row in wrap(note, 96))
@@ -27,6 +29,9 @@ def write_restriction(restriction: Restriction, output: Path, line: Path | None)
         restriction.project(), sort_keys=False, default_flow_style=None, width=200
     )
     write_file(output, (comments + text).encode())
+    return (
+        [f"In {taken.name}: {each}" for each in (*taken.problems, *taken.caveats)] if taken else []
+    )
 
 
 def restriction_json(restriction: Restriction) -> dict[str, object]:

@@ -84,6 +84,10 @@ class WorkList:
             known = list(dict.fromkeys(filter(None, (getattr(p, field) for p in places))))
             for name in names:
                 if find(name, known) is None:
+                    if field == "group" and (group := find(name, self.project.groups)):
+                        cause = f"the project gives no usable telegram for group {group}"
+                        why = [problem for problem in self.project.problems if group in problem]
+                        raise InputError("\n".join([cause, *why]))
                     raise InputError(f"there is no {field} {quote(name)}; {choices(name, known)}")
             if names:
                 places = [p for p in places if fold(getattr(p, field)) in map(fold, names)]
@@ -149,7 +153,8 @@ def fitness(problems: Iterable[str]) -> Claim:
 
 def left_unread(project: Project, *, essential: bool) -> list[Claim]:
     subject = f"Part of {project.name}"
-    return [Claim(subject, reason=problem, essential=essential) for problem in project.problems]
+    claims = [Claim(subject, reason=problem, essential=essential) for problem in project.problems]
+    return claims + [Claim(subject, reason=each, essential=False) for each in project.caveats]
 
 
 def promised(telegrams: Sequence[UserData], others: Iterable[UserData] = ()) -> list[Place]:

@@ -17,7 +17,7 @@ from leubench.project._readers.folders.archive import (
 )
 from leubench.project._readers.folders.file_names import named
 from leubench.project._readers.folders.telegram_files import read_files
-from leubench.project._readers.groups import GroupBuilder
+from leubench.project._readers.groups import GroupBuilder, counts_from_zero
 from leubench.project._readers.imx.container import imx_members
 from leubench.project._readers.imx.design import read_imx
 from leubench.project._readers.imx.xml_stream import is_xml
@@ -27,7 +27,7 @@ from leubench.project._readers.one_file import bare_entries, no_header, tables_i
 from leubench.project._readers.source_entry import Context, Entry
 from leubench.project._readers.tables.rows import read_tables
 from leubench.project._readers.tables.sheet import ZIP_MARK
-from leubench.telegram import load_layouts
+from leubench.telegram import Layouts, layout_files, load_layouts
 
 _EMPTY_ZIP_MARK = b"PK\x05\x06"
 _RAW_BYTES = 128
@@ -45,16 +45,30 @@ class Source:
     def project(self) -> Project:
         context = self.context
         leus, groups = self.design or self._assembled()
+        layouts = self._layouts()
         context.mapping.finish()
         return Project(
             self.path.resolve().name if self.path.is_dir() else self.path.stem,
             context.sources,
             leus,
-            load_layouts([]),
+            layouts,
             groups=groups,
             problems=tuple(dict.fromkeys(context.problems)),
             notes=tuple(context.notes),
+            caveats=tuple(dict.fromkeys(context.caveats)),
+            identities=frozenset(context.identities),
+            restrictions=frozenset(context.restrictions),
+            placements=context.placements,
         )
+
+    def _layouts(self) -> Layouts:
+        mapping = self.context.mapping
+        files: dict[str, Path] = {}
+        for index, name in enumerate(mapping.file.layouts):
+            mapping.use("layouts", index)
+            files |= layout_files(name, mapping.path.parent)
+        self.context.sources |= {name: digest(read_bytes(file)) for name, file in files.items()}
+        return load_layouts(files.values())
 
     def _assembled(self) -> tuple[dict[str, Leu], dict[str, Group]]:
         if not self.entries:
@@ -62,7 +76,7 @@ class Source:
             raise InputError(cause, self.path)
         rows = by_leu(entry for entry in self.entries if entry.leu)
         leus = {name: build_leu(entries, self.context) for name, entries in rows.items()}
-        builder = GroupBuilder(leus, self.context)
+        builder = GroupBuilder(leus, self.context, from_zero=counts_from_zero(self.entries))
         for entry in (entry for entry in self.entries if not entry.leu):
             builder.add_balise(entry)
         builder.add_outputs(entry for entries in rows.values() for entry in entries)
@@ -74,7 +88,7 @@ class OnlyTelegrams(Exception):
 
 
 def read_source(path: Path, *, as_readings: bool = False, bare: bool = True) -> Source:
-    source = Source(path, Context(SourceMapping(path)))
+    source = Source(path, Context(SourceMapping(path), as_readings))
     context = source.context
     with _members(path) as members:
         if members is None:
@@ -87,7 +101,7 @@ def read_source(path: Path, *, as_readings: bool = False, bare: bool = True) -> 
             if imx_members(members):
                 source.design = read_imx(members, context)
             else:
-                source.entries = read_files(members, path, context, as_readings=as_readings)
+                source.entries = read_files(members, path, context)
     context.sources |= context.mapping.sources
     return source
 

@@ -36,8 +36,21 @@ def number_in(label: str) -> int | None:
     return int(label) if is_number and int(label) <= MAX_BALISES else None
 
 
+def counts_from_zero(entries: Iterable[Entry]) -> bool:
+    """Whether the balises are numbered by N_PIG. Every header must bear it out."""
+    numbered = [(n, e) for e in entries if e.group and (n := number_in(e.balise)) is not None]
+    if all(number for number, _ in numbered):
+        return False
+    headers = [(number, header_of(entry.user_data())) for number, entry in numbered]
+    telling = any(number or header.get("N_TOTAL") == 0 for number, header in headers)
+    return telling and all(header.get("N_PIG") == number for number, header in headers)
+
+
 class GroupBuilder:
-    def __init__(self, leus: Mapping[str, Leu], context: Context) -> None:
+    def __init__(self, leus: Mapping[str, Leu], context: Context, *, from_zero: bool) -> None:
+        self._from_zero = from_zero
+        if from_zero:
+            context.note("The balises are numbered from 0, as by N_PIG, and keep those names.")
         self.leus, self._context = dict(leus), context
         self._names: dict[str, str] = {}
         self._members: dict[str, dict[int, _Member]] = {}
@@ -52,12 +65,16 @@ class GroupBuilder:
             groups[name] = Group(name, tuple(balises))
         return groups
 
+    def _number(self, entry: Entry) -> int | None:
+        number = number_in(entry.balise)
+        return None if number is None else number + self._from_zero
+
     def _group(self, name: str) -> dict[int, _Member]:
         return self._members.setdefault(self._names.setdefault(fold(name), name), {})
 
     def add_balise(self, entry: Entry) -> None:
         telegram = entry.user_data()
-        address, number = address_of(telegram), number_in(entry.balise)
+        address, number = address_of(telegram), self._number(entry)
         if number == 0:
             raise entry.origin.error("there is no balise 0: balises count from 1, and N_PIG from 0")
         name = entry.group or self._named_by_header(entry, address)
@@ -116,7 +133,7 @@ class GroupBuilder:
         if not (address := usual_address(output.telegrams.values())):
             return None
         groups = {fold(row.group): row.group for row in reversed(rows) if row.group}
-        numbers = sorted(filter(None, {number_in(row.balise) for row in rows if row.group}))
+        numbers = sorted(filter(None, {self._number(row) for row in rows if row.group}))
         number = numbers[0] if len(numbers) == 1 else address.n_pig + 1
         return _Feed(rows[0], address, tuple(groups.values()), number)
 
@@ -154,7 +171,9 @@ class GroupBuilder:
         joined = replace(output, telegrams=telegrams, group=name)
         self.leus[leu.id] = replace(leu, outputs={**leu.outputs, output.id: joined})
         sent = next(t for t in telegrams.values() if address_of(t) == feed.address)
-        members[feed.number] = _Member(feed.entry, Balise(None, leu.id, output.id), sent)
+        label = str(feed.number - 1) if self._from_zero else ""
+        balise = Balise(None, leu.id, output.id, label=label)
+        members[feed.number] = _Member(feed.entry, balise, sent)
 
 
 def _is_default(member: _Member, default: UserData | None) -> bool:

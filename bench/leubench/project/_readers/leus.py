@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from leubench.base import InputError, fold, quote
 from leubench.project._lamps import DARK, LampPattern
-from leubench.project._model import DEFAULT, Aspect, Leu, Output
+from leubench.project._model import DEFAULT, RESERVED, Aspect, Leu, Output
 from leubench.project._readers.mapping import OPEN
 from leubench.project._readers.office_words import DARK_WORDS, bare, may_be_reserved
 from leubench.project._readers.source_entry import Context, Entry
@@ -34,6 +34,7 @@ def by_leu(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
 
 def build_leu(entries: list[Entry], context: Context) -> Leu:
     name = entries[0].leu
+    _require_no_dark_aspect_lost(entries, context)
     first = _first_rows(entries)
     telegrams = _telegrams(entries, context)
     for entry in first.values():
@@ -58,6 +59,18 @@ def build_leu(entries: list[Entry], context: Context) -> Leu:
         observed=any(entry.observed for entry in entries),
         lamps_known=bool(lamps),
     )
+
+
+def _require_no_dark_aspect_lost(entries: list[Entry], context: Context) -> None:
+    """Under the bench's own headings, the one free name without lamps may be the dark aspect."""
+    named = [e for e in entries if e.own_form and fold(e.aspect) not in RESERVED]
+    unlit = {e.aspect: e for e in named if not (e.lamps and e.lamps.lit)}
+    if len(unlit) == 1 and any(e.aspect not in unlit for e in named):
+        ((aspect, entry),) = unlit.items()
+        mapping = context.mapping
+        if entry.meaning and not mapping.look_up("names", mapping.file.names, aspect):
+            cause = f"{quote(aspect)} may be the {entry.meaning} telegram, or the dark aspect"
+            raise mapping.ask(entry.origin.error(cause), names={aspect: OPEN})
 
 
 def _first_rows(entries: list[Entry]) -> dict[str, Entry]:

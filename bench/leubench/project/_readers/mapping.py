@@ -32,6 +32,7 @@ ENDING = ".mapping.yaml"
 OPEN = "?"
 """Stands in a draft for what only the user knows."""
 IGNORE, LAMP, OUTPUT = "ignore", "lamp", "output"
+BALISE, FLASHES = "balise", "flashing"
 
 Draft = dict[str, Any]
 _T = TypeVar("_T")
@@ -44,7 +45,7 @@ _HELP = {
     "cells": "the lamps that each cell means, as in vert+orange(flashing); nothing for dark",
     "marks": "what each mark in a lamp's column means: steady, flashing or off",
     "files": "how the files are named, with {leu}, {aspect}, {output}, {group}, {balise} and *",
-    "leu": "the LEU of the rows that name none: a name, {sheet}, {file} or {group}",
+    "leu": "the LEU of the rows that name none: a name, {sheet}, {title}, {file} or {group}",
     "fill_down": "an empty cell repeats the LEU, aspect or group above it",
     "ignore": "what is no part of the data",
 }
@@ -52,8 +53,8 @@ _HELP = {
 
 def _column(text: str) -> str:
     first, _, rest = tidy(text).partition(" ")
-    known = [*ROLES, LAMP, IGNORE]
-    if fold(first) not in ((LAMP, OUTPUT) if rest else known):
+    known = [*ROLES, LAMP, FLASHES, IGNORE]
+    if fold(first) not in ((LAMP, OUTPUT, BALISE) if rest else known):
         raise ValueError(f"{quote(text)} is not what a column can hold; {choices(text, known)}")
     return f"{fold(first)} {rest}".strip()
 
@@ -75,6 +76,7 @@ class MappingFile(Schema):
     leu: Name | None = None
     fill_down: bool = False
     format: Literal["long", "short"] | None = None
+    layouts: list[str] = []
     ignore: Ignored = Ignored()
 
 

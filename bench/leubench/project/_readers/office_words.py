@@ -74,6 +74,33 @@ REMARKS = _words(
     "n, no, nr, pos, line, ligne, zeile, riga, ok, status, statut, errorcode, crc, sha256,"
     "m mcount, n pig, n total, nid c, nid bg, track, voie, gleis, binario"
 )
+_DESCRIPTIVE = (REMARKS - _words("n, no, nr")) | _words(
+    "speed, vitesse, geschwindigkeit, velocità, distance, distanz, distanza, length, longueur,"
+    "länge, lunghezza, gradient, pente, déclivité, neigung, pendenza, position, pk, station, gare,"
+    "bahnhof, stazione, lieu, ort, standort, location, author, auteur, autor, autore, signature,"
+    "unterschrift, firma, time, heure, zeit, uhrzeit, ora, format, formato, bits, checksum, hash,"
+    "packet, packets, paquet, paquets, paket, pakete, pacchetti, meaning, signification, bedeutung,"
+    "significato, hinweis, anmerkung, commento, commenti, operator, opérateur, prüfer, serial"
+)
+_READ = _words(
+    "read, readback, readout, reading, actual, measured, received, observed, lu, lue, lus, lues,"
+    "relu, lecture, relecture, relevé, mesuré, reçu, gelesen, gelesenes, ausgelesen, ausgelesenes,"
+    "ist, gemessen, empfangen, letto, letti, lettura, rilevato, misurato, ricevuto"
+)
+_EXPECTED = _words(
+    "expected, planned, target, attendu, attendus, attendues, prévu, théorique, soll, erwartet,"
+    "erwartetes, projektiert, atteso, previsto"
+)
+_NOTHING = re.compile(
+    r"((error|erreur|fehler|errore) )?(nothing|rien|neant|nichts|niente|silence|silent|none|timeout"
+    r"|(no|aucune?|kein[es]?|pas de|sans|nessun[ao]?)"
+    r"( (balise|boa|telegramm?[ae]?|signal|segnale|response|answer|reponse|antwort|risposta)"
+    r"( (found|detected|trouvee?|detectee?|gefunden|erkannt|trovat[ao]))?)?)"
+)
+_FAILURE = re.compile(
+    r"\b(error|erreur|fehler\w*|errore|fail\w*|echec|nok|ko|not ok|nicht ok|non ok|timeout)\b"
+)
+DITTO = _words("idem, id, dito, ditto, dto, same, as above, wie oben, come sopra, tbd, todo")
 _LAMP_WORDS = _words(
     "lamp, light, lampe, feu, licht, lampada, luce, aux, auxiliary, auxiliaire, hilfssignal,"
     "ausiliario, notrot, digit, chiffre, ziffer, cifra, rt, gn, ge, or, ws"
@@ -88,8 +115,12 @@ DARK_WORDS = _words(
     "aucune lampe, aucun feu, éteint, éteinte, éteints, éteintes, signal éteint, tout éteint,"
     "néant, sans, rien, sombre, dunkel, keine, kein, keins, keine lampe, keine lampen, aus,"
     "erloschen, signal dunkel, dunkles signal, alle aus, spento, spenta, spente, spenti, nessuna,"
-    "nessuno, nessuna lampada, nessuna luce, segnale spento, buio, oscuro"
+    "nessuno, nessuna lampada, nessuna luce, segnale spento, buio, oscuro,"
+    "pas de feu, pas de feux, pas de lampe, sans feu, sans feux, vide, ohne, leer, nichts, empty,"
+    "kein licht, no light, no lights, nothing, vuoto, niente, tutte spente"
 )
+PERHAPS_INPUTS = _words("off, aus, sans, vide, ohne, leer, empty, vuoto")
+"""Words for a dark signal that may as well name an input."""
 ANY_LAMPS = _words(
     "n a, any, other, others, all others, autre, autres, toutes les autres, sans objet, s o,"
     "andere, übrige, alle anderen, sonstige, beliebig, altri, altre, qualsiasi"
@@ -151,7 +182,59 @@ def headings_of(role: str) -> list[str]:
 
 def output_heading(heading: str) -> str | None:
     """The output in a heading such as "Sortie 2" or "Telegramm Ausgang 2"."""
-    return output_number(_TELEGRAM.sub("", _without(bare(heading), _FILLERS)).strip())
+    return output_number(_apart_from_telegram(heading))
+
+
+def balise_heading(heading: str) -> str | None:
+    """The balise in a heading such as "Balise 2" or "Télégramme (balise 2)"."""
+    match = re.fullmatch(r"(?:balise|boa) ?([0-8])", _apart_from_telegram(heading))
+    return match[1] if match else None
+
+
+def _apart_from_telegram(heading: str) -> str:
+    return _TELEGRAM.sub("", _without(bare(heading), _FILLERS | _SPELLINGS)).strip()
+
+
+def names_telegrams(heading: str) -> bool:
+    return bool(_TELEGRAM.search(bare(heading)) or output_heading(heading))
+
+
+@lru_cache(maxsize=4096)
+def as_read(heading: str) -> str | None:
+    """What is left of a heading for telegrams that were read, such as "Hex (lu)"."""
+    words = " ".join(_TELEGRAM.sub(" telegram", bare(heading)).split())
+    rest = _without(words, _READ)
+    if rest == words:
+        return None
+    rest = _without(rest, _words("back, out, value, valeur, wert, valore")) or "telegram"
+    role = role_of(rest)
+    fits = (role and role[0] == "telegram") or output_heading(rest) or balise_heading(rest)
+    return rest if fits else None
+
+
+def says_expected(heading: str) -> bool:
+    return not _EXPECTED.isdisjoint(_TELEGRAM.sub(" ", bare(heading)).split())
+
+
+def says_nothing_read(text: str) -> bool:
+    return len(text) < 80 and "?" not in text and bool(_NOTHING.fullmatch(bare(text)))
+
+
+def says_failure(text: str) -> bool:
+    return bool(_FAILURE.search(bare(text)) or (" " in text and says_nothing_read(text)))
+
+
+def only_describes(heading: str) -> bool:
+    """A remark, a date, or a figure that the telegram holds as well."""
+    words = bare(heading)
+    is_variable = re.match(r"(nid|[dglmnqtv])_[a-z]", heading.lower())
+    return words in REMARKS or bool(is_variable) or not _DESCRIPTIVE.isdisjoint(words.split())
+
+
+def flashing_heading(heading: str) -> bool:
+    """Such as "blinkend" or "Lampes clignotantes"."""
+    rest = _without(bare(heading), FLASHING)
+    return rest != bare(heading) and (not rest or (role_of(rest) or ("",))[0] == "lamps")
 
 
 def output_number(text: str) -> str | None:
@@ -181,7 +264,13 @@ def meaning_of(aspect: str) -> str:
 
 def may_be_reserved(aspect: str) -> bool:
     """Some offices use it for the fault telegram, some for the default, and some for an aspect."""
-    return _without(_TELEGRAM.sub("", bare(aspect)), _FILLERS) in _DOUBTFUL
+    words = _without(_TELEGRAM.sub("", bare(aspect)), _FILLERS)
+    return words in _DOUBTFUL or any(
+        _MEANING_OF.get(word) in (FAULT, DEFAULT)
+        or word in ("failure", "defaillance", "ausfall", "error")
+        or re.search("sto?e?rung|fehler|default", word)
+        for word in words.split()
+    )
 
 
 def kind_of(text: str) -> BaliseKind | None:

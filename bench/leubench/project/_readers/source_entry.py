@@ -51,6 +51,10 @@ class Entry:
     observed: bool = False
     own_form: bool = False
     """It is from a table with the bench's own headings, whose names are taken at their word."""
+    silent: bool = False
+    """A reading which says that the reader got nothing."""
+    folder: str = ""
+    """Of its file, within the source."""
 
     def __post_init__(self) -> None:
         try:
@@ -60,6 +64,8 @@ class Entry:
             raise self.origin.error(str(error)) from None
 
     def user_data(self) -> UserData:
+        if self.silent:
+            raise self.origin.error("says that nothing was read, but not at which place")
         if self.telegram is None:
             raise self.origin.error("the telegram is empty")
         try:
@@ -73,9 +79,25 @@ class Context:
     """What goes with the reading of one source."""
 
     mapping: SourceMapping
+    as_readings: bool = False
     sources: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)
+    identities: set[tuple[int, int]] = field(default_factory=set)
+    restrictions: set[int] = field(default_factory=set)
+    placements: dict[str, str] = field(default_factory=dict)
+
+    def ignored(self, what: str, *, matters: bool) -> None:
+        """It matters if it holds a telegram, or should."""
+        text = f"{what} is left out, as the mapping file says."
+        self.note(text)
+        if matters:
+            self.caveats.append(text)
+
+    def unread(self, text: str, entry: str) -> None:
+        """A problem, with the entry of the mapping file that settles it."""
+        self.problems.append(f"{text}. If that is right, say {entry} in {self.mapping.path.name}.")
 
     def note(self, text: str) -> None:
         self.notes[text] = None

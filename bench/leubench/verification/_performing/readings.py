@@ -43,7 +43,8 @@ class Readings:
             step = self._step(each)
             source = f"{each.origin}{', matched by its header' * each.by_header}"
             self._steps[_key(step)] = step
-            self._rows.setdefault(_key(step), []).append((source, reading_of(each.telegram.hex)))
+            reading = reading_of(each.telegram.hex) if each.telegram else Reading()
+            self._rows.setdefault(_key(step), []).append((source, reading))
 
     def _step(self, read_out: ReadOut) -> Step:
         sender, aspect = read_out.sender, read_out.aspect

@@ -38,7 +38,8 @@ def outside_the_run(project: Project, fed: Feeds, groups: Sequence[Group]) -> It
 
 def missing_from_the_data(project: Project, fed: Feeds, groups: Sequence[Group]) -> Iterator[Claim]:
     """What the reader had to leave out, and the balises that only a header's N_TOTAL tells of."""
-    yield from (Claim(f"In the project data: {each.rstrip('.')}") for each in project.problems)
+    for remark in (*project.problems, *project.caveats):
+        yield Claim(f"In the project data: {remark.rstrip('.')}")
     for each in groups:
         for number, balise in enumerate(each.balises, 1):
             if balise.fixed and balise.kind == "transparent":

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from leubench.base import quote, tidy
 from leubench.project._headers import address_in_name, address_of
 from leubench.project._model import DEFAULT, FIXED
+from leubench.project._readers.leus import by_leu
 from leubench.project._readers.mapping import NeedsMapping
 from leubench.project._readers.office_words import bare, output_number
 from leubench.project._readers.source_entry import Context, Entry
@@ -24,7 +25,7 @@ def named(entry: Entry, name: str, context: Context) -> Entry:
     patterns = context.mapping.file.files
     parts = _by_patterns(entry, name, context) if patterns else by_custom(name, context)
     if not parts:
-        return replace(entry, name=tidy(PurePosixPath(name).stem))
+        return replace(entry, name=tidy(PurePosixPath(name).stem), folder=name.rpartition("/")[0])
     return _with(entry, parts, context)
 
 
@@ -118,6 +119,20 @@ def by_company(entries: Sequence[Entry], context: Context) -> list[Entry]:
                 parts = {"leu": words[index][0], "aspect": words[index][1], "output": output}
                 result[index] = _with(replace(entries[index], name=""), parts, context)
     return result
+
+
+def require_real_leus(entries: Sequence[Entry], context: Context) -> None:
+    """GB_101_A1 has the form of an aspect's name, but the aspects of an output share a header."""
+    for leu, own in by_leu(entry for entry in entries if entry.leu).items():
+        aspects = {entry.aspect for entry in own}
+        headers = {(entry.output, address_of(entry.user_data())) for entry in own}
+        numbered = all(re.search("[0-9]{2}" if len(aspects) == 1 else "[0-9]", a) for a in aspects)
+        if numbered and len(headers) == len(own):
+            path = own[0].origin.path
+            cause = f"it is not clear what its name says: an aspect of LEU {leu}, or a balise?"
+            last = re.sub("[0-9]+", "{balise}", _words(path.name)[1][-1])
+            pattern = f"{{group}}{_words(path.name)[0]}{last}{path.suffix}"
+            raise context.mapping.ask(own[0].origin.error(cause), files=[pattern])
 
 
 def guessed_pattern(name: str) -> str:

@@ -7,8 +7,15 @@ from pathlib import Path, PurePosixPath
 from leubench.base import InputError, decode_text, fold, quote
 from leubench.project._headers import address_of
 from leubench.project._readers.folders.archive import Member
-from leubench.project._readers.folders.file_names import by_company, by_custom, named, unclear
+from leubench.project._readers.folders.file_names import (
+    by_company,
+    by_custom,
+    named,
+    require_real_leus,
+    unclear,
+)
 from leubench.project._readers.mapping import ENDING, NeedsMapping
+from leubench.project._readers.office_words import says_nothing_read
 from leubench.project._readers.one_file import bare_entries, tables_in
 from leubench.project._readers.source_entry import Context, Entry, Origin
 from leubench.project._readers.tables.rows import read_tables
@@ -19,9 +26,7 @@ _README = re.compile(r"(read|lisez|lies|leggi)[ _-]?(me|moi|mich|mi)|licen[sc]e|
 _TELEGRAM_LIKE = re.compile(r"[0-9A-Za-z+/]{36}|((0[xX])?[0-9A-Fa-f]{2}[ ,]+){8}")
 
 
-def read_files(
-    members: list[Member], path: Path, context: Context, *, as_readings: bool
-) -> list[Entry]:
+def read_files(members: list[Member], path: Path, context: Context) -> list[Entry]:
     """A table among the files is read too, and may name the others in a column `file`."""
     files: dict[Member, bytes] = {}
     tables: dict[Member, list[Section]] = {}
@@ -46,8 +51,9 @@ def read_files(
     filed = _loose_entries(loose, context)
     if not entries and not filed and not tables:
         raise InputError("holds no file with a telegram", path)
-    if as_readings or context.mapping.file.files:
+    if context.as_readings or context.mapping.file.files:
         return entries + filed
+    require_real_leus(filed, context)
     filed = by_company(filed, context)
     _require_clear(filed, any(entry.leu for entry in (*entries, *filed)), context)
     return entries + filed
@@ -56,9 +62,9 @@ def read_files(
 def _is_data(member: Member, context: Context) -> bool:
     suffix = member.path.suffix.lower()
     if context.mapping.ignores("files", member.name):
-        context.note(f"The file {member.name} is left out, as the mapping file says.")
+        context.ignored(f"The file {member.name}", matters=not _is_readme(member))
     elif member.is_paper:
-        context.note(f"The file {member.name} is a document, and is not read.")
+        _pass_over(member, "is a document, and is not read", context)
     elif member.name.lower().endswith(ENDING):
         cause = f"is not read here; the mapping file stands outside, as {context.mapping.path}"
         raise InputError(cause, member.path)
@@ -68,6 +74,20 @@ def _is_data(member: Member, context: Context) -> bool:
     else:
         return True
     return False
+
+
+def _is_readme(member: Member) -> bool:
+    return bool(_README.fullmatch(fold(member.path.stem)))
+
+
+def _pass_over(member: Member, cause: str, context: Context) -> None:
+    """Among readings, or under the name of a place, it may tell of a telegram."""
+    if not _is_readme(member) and (context.as_readings or by_custom(member.name, context)):
+        context.unread(
+            f"The file {member.name} {cause}", f"`files: [{member.name}]` under `ignore`"
+        )
+    else:
+        context.note(f"The file {member.name} {cause}.")
 
 
 class _ListedFiles:
@@ -97,12 +117,14 @@ def _loose_entries(files: dict[Member, bytes], context: Context) -> list[Entry]:
         try:
             found = bare_entries(data, member.path)
         except InputError as error:
-            unread[member] = error
-            continue
+            if not (context.as_readings and says_nothing_read(_text(data, member.path))):
+                unread[member] = error
+                continue
+            found = [Entry(Origin(member.path), None, silent=True)]
         entries += (named(entry, member.name, context) for entry in found)
-    endings = {entry.origin.path.suffix.lower() for entry in entries}
+    endings = {entry.origin.path.suffix.lower() for entry in entries if not entry.silent}
     for member, cause in unread.items():
-        is_note = _README.fullmatch(fold(member.path.stem)) or (
+        is_note = _is_readme(member) or (
             member.path.suffix.lower() in {".txt", ".md", ".log"} - endings
             and entries
             and not by_custom(member.name, context)
@@ -110,15 +132,19 @@ def _loose_entries(files: dict[Member, bytes], context: Context) -> list[Entry]:
         # An empty or damaged telegram file must not pass for a note.
         if not is_note or not _is_prose(files[member], member.path):
             raise context.mapping.ask(cause, ignore={"files": [member.name]})
-        context.note(f"The file {member.name} holds no telegram and is passed over.")
+        _pass_over(member, "holds no telegram and is passed over", context)
     return entries
 
 
-def _is_prose(data: bytes, path: Path) -> bool:
+def _text(data: bytes, path: Path) -> str:
     try:
-        text = decode_text(data, path)
+        return decode_text(data, path)
     except InputError:
-        return False
+        return ""
+
+
+def _is_prose(data: bytes, path: Path) -> bool:
+    text = _text(data, path)
     return bool(text.strip()) and not _TELEGRAM_LIKE.search(text)
 
 

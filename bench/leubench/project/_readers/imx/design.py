@@ -1,8 +1,10 @@
 """From an IMX design to groups and LEUs. What is faulty is named, and the rest stays usable."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 
 from leubench.base import InputError, fold, quote, tidy
 from leubench.project._lamps import DARK
@@ -56,6 +58,7 @@ class _Design:
         self._aspects = _by("puic", root.all("SignalAspect"))
         self.leus: dict[str, Leu] = {}
         self.groups: dict[str, Group] = {}
+        self._note_identities(root)
         groups = list(root.all("BaliseGroup"))
         ribbons = {
             e.get("kmRibbonRef") for g in groups for e in g.all("Location", "KmRibbonLocation")
@@ -70,10 +73,20 @@ class _Design:
                 what = f"{element.tag} {_called(element)}".strip()
                 self._problem(element, f"{what} is left out: the design does not have its {kind}")
 
+    def _note_identities(self, root: Element) -> None:
+        """They are taken, whether or not their telegrams can be built."""
+        for group in root.all("ErtmsBaliseGroup"):
+            self._context.identities.update(
+                product(_numbers(group, "NID_C"), _numbers(group, "NID_BG"))
+            )
+        for telegram in root.all("Telegram"):
+            self._context.restrictions.update(_numbers(telegram, "NID_TSR"))
+
     def _problem(self, element: Element, text: str) -> None:
         self._context.problems.append(f"{text} ({element.origin}).")
 
     def _group(self, group: Element, name: str) -> None:
+        self._context.placements[name] = _placement(group)
         members = list(group.all("Balise"))
         positions = [
             balise.get("positionInGroup") or "0" * (len(members) == 1) for balise in members
@@ -166,6 +179,26 @@ class _Design:
             yield condition.tag.removesuffix("Condition").lower()
             for key, value in sorted(condition.attributes.items()):
                 yield f"[{value[:8]}]" if key.endswith("Ref") else f"{key}={tidy(value)}"
+
+
+def _numbers(element: Element, tag: str) -> Iterator[int]:
+    for child in element.children:
+        if child.tag == tag and re.fullmatch("[0-9]{1,9}", child.text.strip()):
+            yield int(child.text)
+        elif child.children:
+            yield from _numbers(child, tag)
+
+
+def _placement(group: Element) -> str:
+    marks = [
+        f"line metre {tidy(e.get('value'))}" for e in group.all("Location", "KmRibbonLocation")
+    ]
+    tracks = [
+        f"{tidy(e.get('atMeasure'))} m along track {e.get('railConnectionRef')[:8]}, "
+        f"facing {tidy(e.get('direction')).lower()}"
+        for e in group.all("RailConnectionInfo")
+    ]
+    return ", ".join((*marks, *tracks))
 
 
 def _is_switchable(balise: Element) -> bool:

@@ -12,7 +12,7 @@ NAMESPACE = "http://www.prorail.nl/IMSpoor"
 MAX_DEPTH = 100
 MAX_KEPT_ELEMENTS = 2_000_000
 MAX_TOKEN_BYTES = 16 * MIB
-_SKIPPED = {"Metadata", "GeographicLocation", "RailConnectionInfo"}
+_SKIPPED = {"Metadata", "GeographicLocation"}
 
 
 @dataclass(slots=True)

@@ -11,6 +11,7 @@ from leubench.project._readers.office_words import (
     ANY_LAMPS,
     COLOURS,
     DARK_WORDS,
+    DITTO,
     FLASHING,
     FLASHING_SHORT,
     LIT,
@@ -18,9 +19,11 @@ from leubench.project._readers.office_words import (
     UNLIT,
     bare,
     colours_in,
+    names_a_lamp,
 )
 
-_TICKS = frozenset("✓✔✗✘×●•■☑☒")
+TICKS, CROSSES = frozenset("✓✔☑"), frozenset("✗✘☒×xX")
+_LIT_SIGNS = TICKS | CROSSES | frozenset("●•■")
 _DASHES = re.compile(r"[-–—−/\s]*")
 _AND = re.compile(r"\s*&\s*|\s(?:and|et|und|e)\s")
 _LAST_WORD = re.compile(r"(.+?)(?: ?\(([^()]+)\)| ([^ ]+))")
@@ -38,11 +41,19 @@ def mark_of(cell: str, mapping: SourceMapping) -> str | None:
     if re.search(r"[?*]", cell) or cell.startswith(("(", "-")):  # "perhaps", or "see below"
         return None
     word = bare(cell).removesuffix(" 0")  # as a spreadsheet writes 1.0
-    if cell in _TICKS or word in LIT:
+    if cell in _LIT_SIGNS or word in LIT:
         return "steady"
     if word.removeprefix("x ") in FLASHING | FLASHING_SHORT | {"lamp"}:  # lampeggiante
         return "flashing"
     return "off" if word in UNLIT else None
+
+
+def lamp_heading(heading: str) -> LampPattern:
+    """The one lamp that a column stands for, steady or flashing. Raises ValueError."""
+    pattern = LampPattern.parse(_spelt(fold(heading)))
+    if len(pattern.lit) != 1 or FLASHING.intersection(bare(min(pattern.lit)).split()):
+        raise ValueError(heading)
+    return pattern
 
 
 def single_colours(cells: Iterable[str]) -> frozenset[str]:
@@ -80,8 +91,12 @@ def _is_unclear(lamp: str, colours: frozenset[str], own_form: bool) -> bool:
         apart = set(map(bare, re.split(r"[ /;]", lamp)))
         several = len(apart & COLOURS) > 1 and apart & colours
         return "?" in lamp or bool(several or (apart & COLOURS and apart & FLASHING))
+    is_code = len(words) < 4 or any(map(str.isdecimal, words))
+    is_coloured = any(words.endswith(colour) for colour in COLOURS)
     return (
         len(colours_in(lamp)) > 1
+        or words in DITTO
+        or bool(colours and not (is_code or is_coloured or names_a_lamp(lamp)))
         or words in DARK_WORDS | ANY_LAMPS | FLASHING_SHORT | {"0", ""}
         or any(word in DARK_WORDS or word.endswith(tuple(FLASHING)) for word in words.split())
         or bool(re.search(r"[?*;/]|\b[0-9] ?x\b|^([2-4]|two|deux|zwei|due) ", lamp))

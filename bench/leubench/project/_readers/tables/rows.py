@@ -3,23 +3,19 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from leubench.base import InputError, choices, fold, quote
 from leubench.project._model import DEFAULT, FIXED, BaliseKind
-from leubench.project._readers.mapping import IGNORE, OPEN, NeedsMapping, merged
-from leubench.project._readers.office_words import kind_of
-from leubench.project._readers.source_entry import (
-    Context,
-    Entry,
-    Origin,
-    same_telegram,
-    telegrams_within,
-)
-from leubench.project._readers.tables.columns import COLUMNS, Columns
+from leubench.project._readers.mapping import OPEN, NeedsMapping, merged
+from leubench.project._readers.office_words import kind_of, says_nothing_read
+from leubench.project._readers.source_entry import Context, Entry, Origin, same_telegram
+from leubench.project._readers.tables.columns import COLUMNS, N_PIG, Columns
 from leubench.project._readers.tables.row_lamps import AS_ABOVE, RowLamps
-from leubench.project._readers.tables.sections import SPREADSHEET_ERROR, Section, roles_in, sections
-from leubench.project._readers.tables.sheet import Row, read_sheets
+from leubench.project._readers.tables.sections import Section, roles_in, sections
+from leubench.project._readers.tables.sheet import SPREADSHEET_ERROR, Row, read_sheets
+from leubench.project._readers.tables.unread_columns import UnreadColumns
 from leubench.telegram import Shaped, TelegramError, UserData, read
 
 ORIGIN, OBSERVED = "origin", "observed"
@@ -29,6 +25,7 @@ FileReader = Callable[[str, Origin], UserData | Shaped]
 """Gives the telegram in the file that a row names."""
 
 _MAX_DRAFT_ROWS = 50
+_DASHES = "-–—−"
 
 
 def find_tables(data: bytes, path: Path, context: Context) -> list[Section]:
@@ -73,34 +70,82 @@ class _RowReader:
         self._section, self._context, self._files = section, context, files
         self._mapping = context.mapping
         self._columns = Columns(section, context, with_files=files is not None)
-        roles = self._columns.roles
-        self._others = [*self._columns.others, *(c for r, c in roles.items() if r != "telegram")]
+        self._unread = UnreadColumns(section, self._columns, context)
         self._above: dict[str, str] = {}
-        self._reported: set[int] = set()
         self._lamps = RowLamps(section.rows, self._columns, context)
+        self._in_blocks = len(set(map(fold, section.titles.values()))) > 1
 
     def entries(self, row: Row) -> Iterator[Entry]:
-        columns = self._columns
-        cells = {role: row.cell(column) for role, column in columns.roles.items()}
-        if not any((*cells.values(), *map(row.cell, (*columns.lamps, *columns.outputs)))):
-            self._refuse_strays(row, [])
+        columns, row = self._columns, self._spread(row)
+        cells = self._cells(row)
+        own = (*columns.lamps, *columns.outputs, *columns.balises)
+        if not any((*cells.values(), *map(row.cell, own))):
+            self._unread.check(row, [])
             return
         if any(row.cells[len(columns.headings) :]):
             raise row.origin.error("has more cells than the header; is a separator inside a value?")
         for role, cell in cells.items():
             if role in (*COLUMNS, "group", "balise") and SPREADSHEET_ERROR.fullmatch(cell):
                 raise row.origin.error(f"the column {quote(role)} holds the error {cell}")
-        entry = self._entry(row, self._filled_down(row, cells))
-        if columns.outputs:
-            found = [
-                replace(entry, telegram=_telegram(row, row.cell(column)), output=output)
-                for column, output in columns.outputs.items()
-                if row.cell(column)
-            ] or [entry]
+        self._heed_formatting(row, {*own, *columns.roles.values()})
+        cells = self._filled_down(row, cells)
+        if columns.outputs or columns.balises:
+            found = list(self._side_by_side(row, cells))
         else:
-            found = [replace(entry, telegram=self._telegram(row, cells))]
-        self._refuse_strays(row, found)
+            found = [self._holding(self._entry(row, cells), row, cells)]
+        self._unread.check(row, found)
         yield from found
+
+    def _spread(self, row: Row) -> Row:
+        """A cell that is merged over several lamps or outputs belongs to each."""
+        if not row.spans:
+            return row
+        cells = list(row.cells)
+        for span, kind in product(row.spans, (self._columns.lamps, self._columns.outputs)):
+            for column in (column for column in span if column in kind and span[0] in kind):
+                cells[column] = cells[span[0]]
+        return row._replace(cells=cells)
+
+    def _cells(self, row: Row) -> dict[str, str]:
+        cells = {role: row.cell(column) for role, column in self._columns.roles.items()}
+        if more := self._columns.more_lamps:
+            named = (cells["lamps"], *map(row.cell, more))
+            cells["lamps"] = "+".join(cell for cell in named if cell.strip(_DASHES))
+        if position := _whole(cells.get(N_PIG, "")):
+            if position not in tuple("01234567"):
+                raise row.origin.error(f"N_PIG is from 0 to 7, and not {quote(position)}")
+            cells["balise"] = str(int(position) + 1)
+        return cells
+
+    def _heed_formatting(self, row: Row, read: set[int]) -> None:
+        if read.intersection(row.struck):
+            if not self._columns.own_form:
+                doubt = row.origin.error("is struck through, so it may no longer hold")
+                raise self._mapping.ask(doubt, ignore={"rows": [row.origin.place]})
+            self._context.problems.append(f"{row.origin} is struck through, but is read as valid.")
+        elif row.hidden:
+            text = f"{row.origin} is hidden, but is read as valid."
+            self._context.note(text)
+            self._context.caveats.append(text)
+
+    def _side_by_side(self, row: Row, cells: dict[str, str]) -> Iterator[Entry]:
+        """A column for each output or balise. A dash stands for one that does not exist."""
+        places = {column: ("output", name) for column, name in self._columns.outputs.items()}
+        places |= {column: ("balise", name) for column, name in self._columns.balises.items()}
+        filled = [column for column in places if row.cell(column).strip(_DASHES)]
+        for column in filled or list(places)[:1]:
+            role, name = places[column]
+            own = cells | {role: name, "telegram": row.cell(column)}
+            yield self._holding(self._entry(row, own), row, own)
+        for column in places if filled and self._context.as_readings else ():
+            if not row.cell(column):
+                title = quote(self._columns.title(column))
+                self._context.problems.append(f"{row.origin} holds no telegram under {title}.")
+
+    def _holding(self, entry: Entry, row: Row, cells: dict[str, str]) -> Entry:
+        if self._context.as_readings and says_nothing_read(cells.get("telegram", "")):
+            return replace(entry, silent=True)
+        return replace(entry, telegram=self._telegram(row, cells))
 
     def _filled_down(self, row: Row, cells: dict[str, str]) -> dict[str, str]:
         """Cells that were merged downwards are empty in a CSV file."""
@@ -130,26 +175,6 @@ class _RowReader:
         if written and not same_telegram(written, filed):
             raise row.origin.error(f"the file {quote(cells['file'])} holds another telegram")
         return filed
-
-    def _refuse_strays(self, row: Row, entries: list[Entry]) -> None:
-        """A telegram in any other column must be the row's own, in another spelling."""
-        for column in (*self._others, *range(len(self._columns.headings), len(row.cells))):
-            for stray in telegrams_within(row.cell(column)):
-                if any(same_telegram(stray, entry.telegram) for entry in entries):
-                    continue
-                if not entries:
-                    doubt = row.origin.error("holds a telegram outside the telegrams' column")
-                    raise self._mapping.ask(doubt, ignore={"rows": [row.origin.place]})
-                title = self._columns.title(column)
-                cause = f"the column {quote(title)} holds other telegrams, which are not read"
-                if not self._columns.own_form:
-                    raise self._mapping.ask(row.origin.error(cause), columns={title: OPEN})
-                if column not in self._reported:
-                    self._reported.add(column)
-                    advice = f"If that is right, say `{title}: {IGNORE}` under `columns` in"
-                    self._context.problems.append(
-                        f"{row.origin}: {cause}. {advice} {self._mapping.path.name}."
-                    )
 
     def _empty(self, row: Row, role: str) -> InputError:
         doubt = row.origin.error(f"the column {quote(role)} is empty")
@@ -192,7 +217,17 @@ class _RowReader:
             "{sheet}": self._section.sheet,
             "{file}": row.origin.path.stem,
             "{group}": cells.get("group", ""),
+            "{title}": self._section.titles.get(row.origin, ""),
         }
+        if (
+            self._in_blocks
+            and "leu" not in cells
+            and self._mapping.file.leu in (None, "{sheet}", "{file}")
+        ):
+            doubt = row.origin.error(
+                'there is no column "leu", and the titles name several signals'
+            )
+            raise self._mapping.ask(doubt, leu="{title}")
         if (given := self._mapping.file.leu) and (name := names.get(given, given)):
             self._mapping.use("leu")
             return name
@@ -230,6 +265,6 @@ class _RowReader:
 
 def _telegram(row: Row, cell: str) -> UserData | Shaped | None:
     try:
-        return read(cell) if cell else None
+        return read(cell) if cell.strip(_DASHES) else None
     except TelegramError as error:
         raise row.origin.error(f"telegram {quote(cell, 70)}: {error}") from None

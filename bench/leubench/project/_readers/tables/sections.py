@@ -6,12 +6,29 @@ from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from leubench.base import tidy
-from leubench.project._readers.mapping import IGNORE, OPEN, OUTPUT, NeedsMapping, SourceMapping
-from leubench.project._readers.office_words import REMARKS, ROLES, bare, output_heading, role_of
-from leubench.project._readers.source_entry import Context, telegrams_within
-from leubench.project._readers.tables.sheet import Row, Sheet
+from leubench.project._readers.mapping import (
+    BALISE,
+    IGNORE,
+    OPEN,
+    OUTPUT,
+    NeedsMapping,
+    SourceMapping,
+)
+from leubench.project._readers.office_words import (
+    REMARKS,
+    ROLES,
+    as_read,
+    balise_heading,
+    bare,
+    names_telegrams,
+    output_heading,
+    role_of,
+)
+from leubench.project._readers.source_entry import Context, Origin, telegrams_within
+from leubench.project._readers.tables.sheet import SPREADSHEET_ERROR, Row, Sheet, is_remnant
 
-SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,9}[!?])")
+_TITLE = re.compile(r"(?:signal|segnale|leu)[ :]+(\S{1,20})", re.IGNORECASE)
+_BYTE, _BYTES_IN_A_ROW = re.compile(r"(0x)?[0-9A-Fa-f]{1,2}"), 26
 _HALF = {"aspect", "output"}
 _TELEGRAM_ROLES = {"telegram", "file"}
 
@@ -27,15 +44,26 @@ class Section:
     rows: list[Row] = field(default_factory=list)
     under_lamps: frozenset[int] = frozenset()
     """The columns whose own headings stand below a common one for the lamps."""
+    titles: dict[Origin, str] = field(default_factory=dict)
+    """For the rows of the whole sheet, the LEU that a title such as "Signal A" names above."""
 
 
 def heading_role(heading: str, mapping: SourceMapping) -> str | None:
     """What a heading says, before its column has been looked at."""
     if said := mapping.look_up("columns", mapping.file.columns, heading):
-        return "telegram" if said.startswith(f"{OUTPUT} ") else said if said in ROLES else None
+        return (
+            "telegram"
+            if said.startswith((f"{OUTPUT} ", f"{BALISE} "))
+            else said
+            if said in ROLES
+            else None
+        )
     if found := role_of(tidy(heading)):
         return found[0]
-    return "telegram" if 4 < len(heading) < 40 and output_heading(heading) else None
+    if not 4 < len(heading) < 40:
+        return None
+    of_place = output_heading(heading) or balise_heading(heading)
+    return "telegram" if of_place or (as_read(heading) and names_telegrams(heading)) else None
 
 
 def roles_in(cells: Sequence[str], mapping: SourceMapping) -> set[str]:
@@ -46,7 +74,8 @@ def sections(sheet: Sheet, context: Context) -> Iterator[Section]:
     """No telegram stands outside of them."""
     mapping = context.mapping
     if sheet.name and mapping.ignores("sheets", sheet.name):
-        context.note(f"The sheet {sheet.name} is left out, as the mapping file says.")
+        matters = _first_data(sheet.rows, mapping) is not None
+        context.ignored(f"The sheet {sheet.name}", matters=matters)
         return
     found: list[Section] = []
     above: list[Row] = []
@@ -61,10 +90,45 @@ def sections(sheet: Sheet, context: Context) -> Iterator[Section]:
         halves = (n for n, row in enumerate(above) if roles_in(row.cells, mapping) >= _HALF)
         found = [Section(sheet.name, above[n], above[n + 1 :]) for n in islice(halves, 1)]
     tables = [section for section in found if _is_table(section, mapping)]
+    within = {row.origin for section in tables for row in (section.header, *section.rows)}
+    others = (row for section in found for row in (section.header, *section.rows))
+    lost = _first_data([row for row in (*above, *others) if row.origin not in within], mapping)
+    titles = dict(_titles(sheet.rows))
     for section in tables:
+        section.titles = titles
         yield _trimmed(section, context, more=section is not found[-1])
-    if sheet.name and sheet.rows and not tables:
+    if lost and (sheet.name or tables):  # A text without tables may be one telegram.
+        whole = sheet.name and not tables
+        entry = f"`sheets: [{sheet.name}]`" if whole else f'`rows: ["{lost.origin.place}"]`'
+        text = f"{lost.origin}: this looks like a table, but no telegram can be read from it"
+        context.unread(f"{text}, so it is left out", f"{entry} under `ignore`")
+    elif sheet.name and sheet.rows and not tables:
         context.note(f"The sheet {sheet.name} holds no telegram and is passed over.")
+
+
+def _titles(rows: list[Row]) -> Iterator[tuple[Origin, str]]:
+    name = ""
+    for row in rows:
+        filled = [cell for cell in row.cells if cell]
+        if len(filled) == 1 and (title := _TITLE.fullmatch(filled[0])):
+            name = title[1]
+        elif name:
+            yield row.origin, name
+
+
+def _first_data(rows: list[Row], mapping: SourceMapping) -> Row | None:
+    """The first row that holds a telegram or should. A cover sheet or a legend has none."""
+    for row, below in zip_longest(rows, rows[1:]):
+        in_bytes = sum(bool(_BYTE.fullmatch(cell)) for cell in row.cells) >= _BYTES_IN_A_ROW
+        if in_bytes or row.holds_telegram or any(map(is_remnant, row.cells)):
+            return row
+        if below and sum(map(bool, below.cells)) > 1:
+            roles = roles_in(row.cells, mapping)
+            places = roles & {"leu", "aspect", "output", "group", "balise"}
+            has_values = not roles_in(below.cells, mapping)
+            if has_values and len(places) + any(map(names_telegrams, row.cells)) > 1:
+                return row
+    return None
 
 
 def _is_table(section: Section, mapping: SourceMapping) -> bool:
@@ -80,7 +144,8 @@ def _without_comments(rows: list[Row], context: Context) -> Iterator[Row]:
     mapping = context.mapping
     for row in rows:
         if mapping.file.ignore.rows and mapping.ignores("rows", row.origin.place or ""):
-            context.note(f"{row.origin} is left out, as the mapping file says.")
+            matters = row.holds_telegram or sum(map(bool, row.cells)) > 1
+            context.ignored(str(row.origin), matters=matters)
         elif not row.cells[0].startswith("#") or SPREADSHEET_ERROR.fullmatch(row.cells[0]):
             yield row
         elif row.holds_telegram:

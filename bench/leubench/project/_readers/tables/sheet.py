@@ -23,11 +23,19 @@ _SEPARATORS = ",;\t|"
 _HEX_PUNCTUATION = re.compile(r"0[xX]|[ ,:{}-]")
 _LONG_HEX, _HASH_DIGITS = 48, (64, 96, 128)
 _MAX_EXACT_NUMBER = 10**15
+_PIECE = re.compile(r"[0-9A-Fa-f]{20,}|[0-9A-Fa-f]{20,}\w{1,3}[0-9A-Fa-f]*")
+_ROUNDED = "(a rounded number: format the cell as text and enter it again)"
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,9}[!?])")
 
 
 class Row(NamedTuple):
     origin: Origin
     cells: Sequence[str]
+    spans: Sequence[range] = ()
+    """The columns that are merged sideways."""
+    struck: Sequence[int] = ()
+    """The columns whose text is struck through."""
+    hidden: bool = False
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -36,6 +44,13 @@ class Row(NamedTuple):
     def holds_telegram(self) -> bool:
         """A damaged one counts too."""
         return any(telegrams_within(cell) or _is_long_hex(cell) for cell in self.cells)
+
+
+def is_remnant(cell: str) -> bool:
+    """What is left where a telegram was damaged, cut in pieces or lost by a formula."""
+    digits = _HEX_PUNCTUATION.sub("", cell)
+    is_piece = bool(_PIECE.fullmatch(digits)) and len(digits) not in (32, 40, *_HASH_DIGITS)
+    return is_piece or cell == _ROUNDED or bool(SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def _is_long_hex(cell: str) -> bool:
@@ -128,19 +143,27 @@ def _worksheet(sheet: Any, path: Path) -> Iterable[Row]:
         cause = f"has more than {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns"
         raise InputError(cause, path, f"sheet {sheet.title}")
     values = [list(row) for row in sheet.iter_rows(values_only=True)]
+    spans: dict[int, list[range]] = {}
     for merged in sheet.merged_cells.ranges:
+        for number in range(merged.min_row, min(merged.max_row, len(values)) + 1):
+            spans.setdefault(number, []).append(range(merged.min_col - 1, merged.max_col))
         # A cell merged downwards, such as an LEU's name, belongs to each of its rows.
         for row in values[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = values[merged.min_row - 1][merged.min_col - 1]
+    hidden = {number for number, row in sheet.row_dimensions.items() if row.hidden}
+    any_struck = any(font.strike for font in sheet.parent._fonts)
     for number, row in enumerate(values, 1):
         if any(cells := [tidy(_cell_text(value)) for value in row]):
-            yield Row(Origin(path, f"sheet {sheet.title}, row {number}"), cells)
+            filled = (column for column, cell in enumerate(cells) if cell and any_struck)
+            struck = [column for column in filled if sheet.cell(number, column + 1).font.strike]
+            origin = Origin(path, f"sheet {sheet.title}, row {number}")
+            yield Row(origin, cells, spans.get(number, ()), struck, number in hidden)
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         if abs(value) >= _MAX_EXACT_NUMBER:
             # The spreadsheet has rounded the digits away, so they must not pass for a telegram.
-            return "(a rounded number: format the cell as text and enter it again)"
+            return _ROUNDED
         return str(int(value)) if value == int(value) else str(value)
     return "" if value is None else str(value)
