@@ -88,11 +88,13 @@ def export(
     """Write each telegram of a project to a file of its own, for makers' tools."""
     loaded = projects.load_project(project)
     try:
-        count = programming.export_project(loaded, out, leu or [], spelling, shaped=shaped)
+        count, left_out = programming.export_project(
+            loaded, out, leu or [], spelling, shaped=shaped
+        )
     except programming.Refused as refusal:
         tell(str(refusal))
         raise typer.Exit(FAILED) from None
-    for problem in loaded.problems:
+    for problem in left_out:
         tell(problem)
     tell(f"Wrote {count} telegrams and {programming.INDEX} to {out}")
 

@@ -65,8 +65,8 @@ def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[
 
 def export_project(
     project: Project, out: Path, names: Sequence[str], spelling: str, *, shaped: bool
-) -> int:
-    """Gives the number of telegrams. Raises `Refused` where one is unfit."""
+) -> tuple[int, list[str]]:
+    """Gives the number of telegrams, and what is left out. Raises `Refused` for an unfit one."""
     require_approved(project)
     leus = project.select(names)
     require_empty(out)
@@ -81,4 +81,6 @@ def export_project(
         raise Refused("\n".join([*problems, "The data fails its checks, so nothing was written."]))
     for name, data in as_files(items, spelling, shaped=shaped).items():
         write_file(out / name, data)
-    return len(items)
+    gaps = [place for place in work.gaps if place.leu in {leu.id for leu in leus}]
+    lacking = [f"No file for {place}: the project gives it no default telegram." for place in gaps]
+    return len(items), [*project.problems, *lacking]

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from leubench.project._header_checks import header_problems
-from leubench.project._model import DEFAULT, FIXED, Balise, Group, Project
+from leubench.project._header_checks import header_problems, message_problems
+from leubench.project._model import DEFAULT, Balise, Group, Project
 from leubench.telegram import UserData, check_group, decode
 
 LOOP_ANNOUNCEMENT = 134
@@ -19,11 +19,8 @@ def group_problems(
     """
     headers = list(header_problems(map(telegrams_of, group.balises)))
     sent = [{a: t for a, t in telegrams_of(b).items() if a != DEFAULT} for b in group.balises]
-    if group.missing:
-        like = next((telegram for each in sent for telegram in each.values()), None)
-        if headers or like is None:
-            return headers
-        sent = [each or {FIXED: _stand_in(like, n_pig)} for n_pig, each in enumerate(sent)]
+    if group.missing and headers:
+        return headers
     wired = [project.leus[b.leu].wired_as if b.leu else None for b in group.balises]
     messages: dict[str, list[list[UserData]]] = {}
     for leu, telegrams in zip(wired, sent, strict=True):
@@ -34,16 +31,9 @@ def group_problems(
             ]
     problems: dict[str, str] = {}
     for where, balises in (messages or {"": [list(each.values()) for each in sent]}).items():
-        for problem in check_group(balises):
-            if not (group.missing and "M_DUP" in problem):  # Its twin may be the missing one.
-                problems.setdefault(str(problem), where)
+        for problem in (message_problems if group.missing else check_group)(balises):
+            problems.setdefault(problem, where)
     return [where + problem for problem, where in problems.items()] or headers
-
-
-def _stand_in(like: UserData, n_pig: int) -> UserData:
-    """Of the same group, without packets, as no duplicate, and with the counter that fits all."""
-    header = f"{like.bits[:9]}{n_pig:03b}{like.bits[12:15]}00{255:08b}{like.bits[25:50]}"
-    return UserData(header.ljust(len(like.bits), "1"))
 
 
 def all_telegrams(project: Project) -> Iterator[UserData]:

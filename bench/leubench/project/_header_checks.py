@@ -1,18 +1,20 @@
 """Whether each place's headers say that place, and no two places share an identity.
 
-Only headers are read, so this holds for part of a group too.
+All of this holds for part of a group too.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from leubench.project._headers import address_in_name, address_of, header_of, usual_address
 from leubench.project._model import DEFAULT, Group, Output, Project
-from leubench.telegram import UserData
+from leubench.telegram import UserData, check_group
 
 Holder = str | tuple[str, str]
 """A group, or an LEU with an output that is in none."""
 
 _MOST_NAMED = 8
+_TWIN = {1: 1, 2: -1}
+"""By M_DUP, where the duplicate lies."""
 
 
 def misplaced(project: Project) -> dict[Holder, list[str]]:
@@ -63,6 +65,37 @@ def header_problems(balises: Iterable[Mapping[str, UserData]]) -> Iterator[str]:
             yield f"balise {number} has N_PIG {position}, where its place needs {number - 1}"
         elif position > total:
             yield f"balise {number} is beyond the {total + 1} that its N_TOTAL gives the group"
+
+
+def part_problems(members: Mapping[int, Mapping[str, UserData]]) -> list[str]:
+    """For a group of which any balises are known, by their numbers from 1."""
+    totals = (header_of(t).get("N_TOTAL", 0) + 1 for s in members.values() for t in s.values())
+    sent = [members.get(number, {}) for number in range(1, max(*members, *totals) + 1)]
+    regular = [[t for aspect, t in each.items() if aspect != DEFAULT] for each in sent]
+    return list(header_problems(sent)) or message_problems(regular)
+
+
+def message_problems(balises: Sequence[Sequence[UserData]]) -> list[str]:
+    """As `check_group`. A balise without a telegram is taken to be as harmless as can be."""
+    like = next((telegram for each in balises for telegram in each), None)
+    if like is None:
+        return []
+    absent = {number for number, each in enumerate(balises, 1) if not each}
+    # An absent balise may be another's duplicate, or send the packet that another's needs.
+    excused = [f"balise {number}: " for number in range(1, len(balises) + 1) if absent]
+    excused += [
+        f"balise {number} has M_DUP"
+        for number, each in enumerate(balises, 1)
+        if any(number + _TWIN.get(header_of(t).get("M_DUP", 0), 0) in absent for t in each)
+    ]
+    whole = [each or [_stand_in(like, n_pig)] for n_pig, each in enumerate(balises)]
+    return [problem for problem in check_group(whole) if not problem.startswith(tuple(excused))]
+
+
+def _stand_in(like: UserData, n_pig: int) -> UserData:
+    """Of the same group, without packets, as no duplicate, and with the counter that fits all."""
+    header = f"{like.bits[:9]}{n_pig:03b}{like.bits[12:15]}00{255:08b}{like.bits[25:50]}"
+    return UserData(header.ljust(len(like.bits), "1"))
 
 
 def misnumbered(balise: str, n_pig: int) -> bool:

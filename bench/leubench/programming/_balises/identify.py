@@ -13,7 +13,7 @@ def identify(report: Report, judge: Judge, work: WorkList | None, history: Histo
     balise, content = report.balise, report.before
     if balise is None or content is None:
         return []
-    lines = [f"Model: {balise.model}; type {balise.kind}."]
+    lines = [f"Model: {balise.model or 'not told'}; type {balise.kind}."]
     if content.telegram and work:
         lines += _in_list(content.telegram, judge, work)
     if content.telegram and balise.kind != "fixed":

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leubench.base import RigError, __version__, uninterrupted
+from leubench.base import InputError, RigError, __version__, uninterrupted
 from leubench.evidence import Result, decide, now
 from leubench.programming._balise_content import Content
 from leubench.programming._balises.programmer import Swapped
 from leubench.programming._balises.read_back import Proof
 from leubench.programming._balises.report import sentence
-from leubench.programming._log.entries import Action, Begun, Ended
+from leubench.programming._log.entries import Action, Begun, Ended, Seen
 from leubench.programming._log.file import BaliseLog
 from leubench.programming._log.history import History, Operation
 from leubench.project import Project
@@ -32,10 +32,36 @@ class LogKeeper:
     rig: Rig
     operator: str
     project: Project
+    open_late: Callable[[], BaliseLog] | None = None
+    """For a command that writes to the log only if it sees something."""
 
     @property
     def history(self) -> History:
         return self.log.history.among(simulated=self.rig.simulated)
+
+    def saw(self, balise: BaliseIdentity, content: Content, fault: str = "") -> str:
+        """Gives the reason if it cannot be logged. What is no fault does not start a log."""
+        trouble = ""
+        if self.open_late and not self.log.journal and (fault or self.log.hash):
+            try:
+                self.log = self.open_late()
+            except InputError as error:
+                trouble = str(error)
+        seen = Seen(
+            serial=balise.serial,
+            kind=balise.kind,
+            model=balise.model,
+            time=now(),
+            operator=self.operator,
+            content=content,
+            fault=fault,
+            simulated=self.rig.simulated,
+            leubench=__version__,
+        )
+        if fault or self.log.hash:
+            with uninterrupted():
+                self.log.store(seen)
+        return trouble
 
     def begin(self, task: Task, balise: BaliseIdentity, before: Content) -> Operation:
         """From here on the balise is not good, and what it sent is on disk."""

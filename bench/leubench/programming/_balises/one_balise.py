@@ -9,9 +9,10 @@ from leubench.base import Consent, Declined, InputError, Operator, RigError, req
 from leubench.evidence import Claim
 from leubench.programming._balise_content import Content, changes, marker, titled
 from leubench.programming._balises import safeguards
+from leubench.programming._balises.first_look import FirstLook
 from leubench.programming._balises.log_keeper import LogKeeper, Task
 from leubench.programming._balises.programmer import Equipment, Swapped
-from leubench.programming._balises.read_back import Proof, present_content, read_back
+from leubench.programming._balises.read_back import Proof, read_back
 from leubench.programming._balises.report import Report, after_failure, sentence, unrestorable
 from leubench.programming._log.claims import losses
 from leubench.programming._log.history import History
@@ -32,6 +33,7 @@ class Operations:
     rounds: int = ROUNDS
     unlisted: Sequence[Claim] = ()
     """What the list lacks around the one place that is worked on."""
+    _look: FirstLook | None = None
 
     @cached_property
     def judge(self) -> Judge:
@@ -48,20 +50,16 @@ class Operations:
     def read(self) -> Report:
         """Nothing is compared, so nothing passes; but it can fail."""
         with self._reporting(Report(instead="read")) as report:
-            balise, content = self._inspect(report)
-            report.message = f"The balise sends {content}."
-            sent, known = content.telegram, self.history.of(balise.serial)[-1:]
+            look = self._inspect(report)
+            balise, content = look.balise, look.content
+            if not look.fault and look.against(content):
+                look.require_no_cable()
+            report.message, sent = f"The balise sends {content}.", content.telegram
             steady = Claim("A steady telegram", "proven" if content.shows(sent) else "refuted")
             report.findings.append(steady)
             if sent and (problems := Job(Place(), sent).problems(self.project.layouts)):
                 report.advice.append(f"It fails its checks: {'; '.join(problems)}.")
                 report.findings.append(Claim("The telegram's checks", "refuted"))
-            # A later verification must know of it, even if the balise had no proof to lose.
-            if steady.state == "refuted" and not any(last.state == "failed" for last in known):
-                meant = [Task("verify", last.begun.place, last.telegram) for last in known]
-                meant += [Task("verify", "an unknown place", each) for each in content.telegrams]
-                for task in meant[:1]:
-                    self._log_failure(task, balise, content, report.message)
             for last in self.history.of(balise.serial)[-1:]:
                 if last.state in ("failed", "unproven"):
                     report.advice += [last.message] * (last.message != report.message)
@@ -80,10 +78,11 @@ class Operations:
         with self._reporting(self._report(job)) as report:
             report.instead = "dry run" if dry_run else None
             safeguards.sound_telegram(job, self.project)
-            balise, before = self._inspect(report, admit)
+            look = self._inspect(report, admit)
+            balise, before = look.balise, look.content
             self._show(report, job.telegram, before)
             safeguards.right_type(job, balise, self.history)
-            safeguards.own_content(self.operator, self.judge, balise, before)
+            look.require_no_cable()
             if dry_run:
                 report.message = "The telegram passes its checks."
                 report.findings.append(Claim("The telegram's checks", "proven"))
@@ -102,11 +101,12 @@ class Operations:
         return report
 
     def verify(self, job: Job) -> Report:
-        with self._reporting(self._report(job)) as report:
+        with self._reporting(self._report(job), job.telegram) as report:
             safeguards.sound_telegram(job, self.project)
-            balise, before = self._inspect(report)
+            look = self._inspect(report)
+            balise, before = look.balise, look.content
             safeguards.right_type(job, balise, self.history)
-            safeguards.own_content(self.operator, self.judge, balise, before)
+            look.require_no_cable()
             doubt = balise.kind != "fixed" and job.like_an_leu and before.telegram == job.telegram
             if doubt:
                 question = f"An LEU may send this telegram too. Is {balise.serial} without a cable?"
@@ -118,7 +118,8 @@ class Operations:
         """Put back what the balise held before it was programmed."""
         unchecked = Claim("That the former content suits any place", reason="It is not compared.")
         with self._reporting(Report(None, "the former content", [unchecked])) as report:
-            balise, present = self._inspect(report)
+            look = self._inspect(report)
+            balise, present = look.balise, look.content
             if offered_for and offered_for.serial != balise.serial:
                 raise Swapped(offered_for, balise)
             undone = self.history.to_undo(balise.serial)
@@ -134,7 +135,7 @@ class Operations:
                     f"Was {balise.serial} without a cable when its content was saved, {when}?"
                 )
                 require(self.operator, Consent.UNCABLED, question)
-            ours = self.history.of(balise.serial)
+            ours = self.history.work_on(balise.serial)
             if not (present.telegram and any(each.left(present.telegram) for each in ours[-2:])):
                 safeguards.identity_consent(self.operator, balise, saved, present)
             if not offered_for:
@@ -147,7 +148,8 @@ class Operations:
         return Report(job, str(job.place), list(self.unlisted))
 
     @contextmanager
-    def _reporting(self, report: Report) -> Iterator[Report]:
+    def _reporting(self, report: Report, compared_with: UserData | None = None) -> Iterator[Report]:
+        self._look = None
         try:
             yield report
         except Refused as refusal:
@@ -156,6 +158,8 @@ class Operations:
             report.broken_off, report.message = True, sentence(error)
             report.interrupted = isinstance(error, KeyboardInterrupt)
         finally:
+            if self._look and not report.operation:
+                self._leave(self._look, report, compared_with)
             report.simulated = self.equipment.rig.simulated
             report.findings += losses(self.history)
         if report.operation and report.operation.state in ("failed", "unproven"):
@@ -163,32 +167,30 @@ class Operations:
         elif report.operation and report.operation.state == "restored":
             report.advice = ["Before it is installed, check it with `balise verify`."]
 
+    def _leave(self, look: FirstLook, report: Report, compared_with: UserData | None) -> None:
+        try:
+            look.leave(compared_with)
+        except RigError as error:
+            report.broken_off, report.message = True, sentence(error)
+        for last in self.history.of(look.balise.serial)[-1:] if look.fault else ():
+            report.advice += [each for each in after_failure(last) if each not in report.advice]
+
     def _inspect(
         self, report: Report, admit: Callable[[BaliseIdentity], None] | None = None
-    ) -> tuple[BaliseIdentity, Content]:
+    ) -> FirstLook:
         balise = report.balise = self.equipment.balise()
         if admit:
             admit(balise)
-        content = report.before = present_content(self.equipment, self.judge, balise)
-        for last in self.history.of(balise.serial)[-1:]:
-            if last.state in ("good", "restored") and not content.shows(last.telegram):
-                # Whatever else happens now, it must not stay marked good.
-                message = f"It was proven to hold {titled(last.telegram)}, but sends {content}."
-                task = Task("verify", last.begun.place, last.telegram)
-                self._log_failure(task, balise, content, message)
-                self.operator.say(f"Balise {balise.serial} is no longer good. {message}")
-                if not self.keeper.log.journal:
-                    self.operator.say("A dry run does not log that. `balise read` does.")
-        return balise, content
-
-    def _log_failure(self, task: Task, balise: BaliseIdentity, seen: Content, message: str) -> None:
-        operation = self.keeper.begin(task, balise, seen)
-        self.keeper.finish(operation, partial(Proof, False, message, seen))
+        look = self._look = FirstLook(balise, self.keeper, self.judge, self.operator)
+        look.take(self.equipment, report.job)
+        report.before = look.content
+        return look
 
     def _show(self, report: Report, telegram: UserData, before: Content) -> None:
         assert report.balise
         balise, say = report.balise, self.operator.say
-        say(f"Balise    {balise.serial} ({balise.model}; type {balise.kind})")
+        described = f"{balise.model}; type {balise.kind}".removeprefix("; ")
+        say(f"Balise    {balise.serial} ({described})")
         say(f"Sends     {before}")
         say(f"To write  {titled(telegram)}")
         if before.telegram:
@@ -205,7 +207,7 @@ class Operations:
         self.equipment.confirm(balise)
         report.operation = self.keeper.begin(task, balise, before)
         if task.action == "verify":
-            work = partial(self._compare, balise, task.telegram, before)
+            work = partial(self._compare, balise, task.telegram)
         else:
             work = partial(
                 self._write, balise, task.telegram, mark_first and balise.kind != "fixed"
@@ -213,21 +215,23 @@ class Operations:
         proof = self.keeper.finish(report.operation, work)
         report.message, report.differences = proof.message, proof.differences
 
-    def _compare(self, balise: BaliseIdentity, telegram: UserData, before: Content) -> Proof:
-        proof = read_back(self.equipment, self.judge, balise, telegram, self.rounds)
-        if proof.holds and not before.shows(telegram):
-            return Proof(False, f"It is right now, but a moment ago it sent {before}.", before)
-        return proof
+    def _compare(self, balise: BaliseIdentity, telegram: UserData) -> Proof:
+        assert self._look
+        first = read_back(self.judge, self._look.readings, telegram)
+        return self._read_back(balise, telegram, self.rounds) if first.holds else first
+
+    def _read_back(self, balise: BaliseIdentity, telegram: UserData, rounds: int) -> Proof:
+        return read_back(self.judge, self.equipment.readings(balise, rounds), telegram)
 
     def _write(self, balise: BaliseIdentity, telegram: UserData, mark_first: bool) -> Proof:
         if mark_first:
             self._put(balise, marker(telegram))
-            proof = read_back(self.equipment, self.judge, balise, marker(telegram), 1)
+            proof = self._read_back(balise, marker(telegram), 1)
             if not proof.holds:
                 lead = "A marker was written first, to see whether the balise sends its own memory."
                 return Proof(False, f"{lead} {proof.message}", proof.read)
         self._put(balise, telegram)
-        return read_back(self.equipment, self.judge, balise, telegram, self.rounds)
+        return self._read_back(balise, telegram, self.rounds)
 
     def _put(self, balise: BaliseIdentity, telegram: UserData) -> None:
         self.keeper.log.confirm()

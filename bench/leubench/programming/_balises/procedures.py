@@ -112,6 +112,7 @@ def _operations(
         equipment = Equipment(rig)
         if writes and spec.options.installed:
             require_blocked_track(operator)
+        late = stack.enter_context(ExitStack())
         if logs:
             log = stack.enter_context(open_log(setup.log))
         else:
@@ -124,5 +125,6 @@ def _operations(
 
         stack.callback(rig.close)
         stack.enter_context(interruptible())
-        keeper = LogKeeper(log, rig, operator_name(setup.operator_name), project)
+        name = operator_name(setup.operator_name)
+        keeper = LogKeeper(log, rig, name, project, lambda: late.enter_context(open_log(setup.log)))
         yield Operations(equipment, keeper, operator, setup.rounds), lay

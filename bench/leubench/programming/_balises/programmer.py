@@ -23,7 +23,11 @@ class Equipment:
         if rig.spec.programmer is None:
             raise InputError("has no `programmer`, which balises need", rig.spec.source)
         self.rig, self._spec = rig, rig.spec.programmer
-        self._readers = list(filter(None, (rig.spec.programmer, rig.spec.balise_reader)))
+        reader = rig.spec.balise_reader
+        separate = [reader] if reader and reader.address != self._spec.address else []
+        self._readers = [self._spec, *separate]
+        self._hearing: set[str] = set()
+        """The devices that have heard the balise that lies there."""
 
     def open(self) -> None:
         """Reach every device now, so that none is found missing after a write."""
@@ -46,6 +50,7 @@ class Equipment:
 
     def balise(self) -> BaliseIdentity:
         self.open()
+        self._hearing.clear()
         balise = self._lying_there()
         if balise is None:
             raise RigError(
@@ -66,18 +71,30 @@ class Equipment:
             heard = False
             for spec in self._readers:
                 reading = self.rig.reader(spec).read()
-                self.confirm(balise)
-                if heard and _silent(reading) and self._deaf(spec):
+                try:
+                    self.confirm(balise)
+                    doubted = heard and _silent(reading) and str(spec) not in self._hearing
+                    check = self._heard_by_programmer_alone(spec) if doubted else None
+                except Swapped:
+                    raise  # and it is not known whose reading that was
+                except (RigError, KeyboardInterrupt):
+                    yield str(spec), reading
+                    raise
+                if check:
+                    yield str(self._spec), check
                     raise RigError(
                         f"{spec} hears nothing, though the programmer hears the balise; "
                         "check its place and its cable"
                     )
-                heard = bool(reading.telegrams)
+                if heard := bool(reading.telegrams):
+                    self._hearing.add(str(spec))
                 yield str(spec), reading
 
-    def _deaf(self, spec: DeviceSpec) -> bool:
+    def _heard_by_programmer_alone(self, spec: DeviceSpec) -> Reading | None:
         """A balise that falls silent now and then must not be put down to the rig."""
-        return _silent(self.rig.reader(spec).read()) and not _silent(self._programmer.read())
+        if _silent(self.rig.reader(spec).read()) and not _silent(last := self._programmer.read()):
+            return last
+        return None
 
     def write(self, balise: BaliseIdentity, telegram: UserData) -> None:
         self.confirm(balise)

@@ -1,17 +1,15 @@
 """Reading a balise. The programmer's own "OK" counts for nothing."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from leubench.base import RigError
 from leubench.evidence import Claim
 from leubench.programming._balise_content import Content
-from leubench.programming._balises.programmer import Equipment
-from leubench.rig import BaliseIdentity, Reading
+from leubench.rig import Reading
 from leubench.telegram import UserData
 from leubench.verification import FieldChange, Judge, Outcome, Step
-
-_SAVING_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -34,25 +32,19 @@ def _judged(judge: Judge, reading: Reading, telegram: UserData) -> Outcome:
     return outcome
 
 
-def _content(judge: Judge, readings: list[Reading]) -> Content:
+def content_of(judge: Judge, readings: list[Reading]) -> Content:
     outcomes = (_judged(judge, r, r.telegrams[0]) for r in readings if len(r.telegrams) == 1)
     return Content.of(readings, next((o.message for o in outcomes if o.verdict != "pass"), ""))
 
 
-def present_content(equipment: Equipment, judge: Judge, balise: BaliseIdentity) -> Content:
-    return _content(judge, [each for _, each in equipment.readings(balise, _SAVING_ROUNDS)])
-
-
-def read_back(
-    equipment: Equipment, judge: Judge, balise: BaliseIdentity, telegram: UserData, rounds: int
-) -> Proof:
+def read_back(judge: Judge, readings: Iterable[tuple[str, Reading]], telegram: UserData) -> Proof:
     """Every reading by every device must be right. The first that is not ends it."""
     right: Counter[str] = Counter()
     read = Content()
-    for device, reading in equipment.readings(balise, rounds):
+    for device, reading in readings:
         outcome = _judged(judge, reading, telegram)
         if outcome.verdict != "pass":
-            read = _content(judge, [reading])
+            read = content_of(judge, [reading])
             wrong = outcome.message if read.telegram == telegram else f"The balise sends {read}."
             if right:
                 wrong += (

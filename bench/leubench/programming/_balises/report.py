@@ -101,6 +101,8 @@ def after_failure(operation: Operation) -> list[str]:
         if operation.record.reason or operation.speaks_against(begun.telegram):
             return [*advice, "To use it with this telegram, program it again."]
         return [*advice, "Put the rig right, then verify it again."]
+    if begun.action == "read":
+        return [*advice, *[CABLED] * (begun.kind != "fixed"), "To use it, program it again."]
     if begun.action == "recover":
         return advice
     if operation.state == "unproven":

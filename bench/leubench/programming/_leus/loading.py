@@ -49,6 +49,8 @@ class Item:
     state: str = "not written"
     kept: bool | None = None
     """Whether it was read back right after a power cycle too, once that has been tried."""
+    stayed_on: bool = False
+    """Its device still answered while the supply was off."""
     differences: list[str] = field(default_factory=list)
 
     @property
@@ -58,6 +60,9 @@ class Item:
     def claims(self, *, supply: bool) -> list[Claim]:
         loaded = Claim(f"Loading {self.name}", _PROOF[self.state], f"{self.standing}.", True)
         subject = f"That {self.name} outlasts a power cycle"
+        if self.kept is None and self.stayed_on:
+            reason = "Its device still answered while the supply was off, so it has other power."
+            return [loaded, Claim(subject, reason=reason)]
         if self.kept is None:
             reason = "The load did not get that far." if supply else "The rig has no power supply."
             return [loaded, Claim(subject, reason=reason, essential=supply)]
@@ -215,6 +220,7 @@ class Loading:
 
     def _cycle_power(self) -> None:
         self._controls.unpower()
+        answering = [item for item in self.items if self._answers(item)]
         self._rig.close()  # A service port may lose its connection with its power.
         self._controls.supply()
         for item in self.items:
@@ -225,9 +231,17 @@ class Loading:
             except RigError as error:
                 self._blame_table(item, error)
                 read, changes = None, [f"cannot be read: {error}"]
-            item.kept = read == item.wanted
+            item.stayed_on = item in answering
+            item.kept = None if item.stayed_on and read == item.wanted else read == item.wanted
             item.differences = [f"{item.name}, after a power cycle, {each}" for each in changes]
         self._controls.unpower()
+
+    def _answers(self, item: Item) -> bool:
+        try:
+            self._rig.device(item.device).identity()
+        except RigError:
+            return False
+        return True
 
     def advice(self) -> list[str]:
         """For a load that did not get as far as its verification."""

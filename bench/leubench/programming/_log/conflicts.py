@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from leubench.programming._balise_content import identity, titled
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Place
-from leubench.project import misnumbered
+from leubench.project import DEFAULT, FIXED, misnumbered, part_problems
+from leubench.telegram import UserData
 
 
 @dataclass(frozen=True)
@@ -14,9 +15,14 @@ class Conflict:
     balise: Operation
     later: Operation | None
     """The balise, proven since, that contradicts it. `None` if it contradicts its own place."""
+    problem: str = ""
+    """What is wrong with the group that they make."""
 
     def __str__(self) -> str:
         own = f"Conflict: balise {_holding(self.balise)}"
+        if self.problem:
+            beside = f", beside the later balise {self.later.begun.serial}" if self.later else ""
+            return f"{own}{beside}. In its group, {self.problem}."
         if self.later is None:
             return f"{own}, and that header is another place's."
         return f"{own}, but the later balise {_holding(self.later)}."
@@ -26,6 +32,7 @@ def conflicts(history: History) -> list[Conflict]:
     """At most one for each balise."""
     found = []
     latest: dict[Hashable, tuple[Hashable, Operation]] = {}
+    groups: dict[str, dict[int, Operation]] = {}
     for each in reversed(history.good()):
         header, place = identity(each.telegram), Place.named(each.begun.place)
         if header and misnumbered(place.balise, header.n_pig):
@@ -37,7 +44,19 @@ def conflicts(history: History) -> list[Conflict]:
         ]
         if rivals := [other for ours, theirs, other in said if ours != theirs]:
             found.append(Conflict(each, rivals[0]))
+        elif header:
+            later = groups.setdefault(header.group, {})
+            members = {header.n_pig + 1: each, **later}
+            if problems := part_problems({n: _sent(one) for n, one in members.items()}):
+                found.append(Conflict(each, next(iter(later.values()), None), problems[0]))
+            else:
+                later.setdefault(header.n_pig + 1, each)
     return found[::-1]
+
+
+def _sent(each: Operation) -> dict[str, UserData]:
+    on_an_leu = each.kind == "transparent" or not Place.named(each.begun.place).group
+    return {DEFAULT if on_an_leu else FIXED: each.telegram}
 
 
 def _statements(each: Operation, place: Place) -> Iterator[tuple[Hashable, Hashable]]:

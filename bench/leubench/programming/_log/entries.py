@@ -6,7 +6,7 @@ from leubench.evidence import Result, Stored, StoredData
 from leubench.programming._balise_content import Content
 from leubench.programming._work_list.jobs import Kind
 
-Action = Literal["program", "verify", "restore", "recover"]
+Action = Literal["program", "verify", "restore", "recover", "read"]
 
 
 class Begun(Stored):
@@ -44,6 +44,21 @@ class Ended(Stored):
     """The serial number of another balise that turned up during a write, and may have taken it."""
 
 
+class Seen(Stored):
+    """What the first readings of a command saw, where it matters apart from any operation."""
+
+    serial: str
+    kind: Kind
+    model: str
+    time: str
+    operator: str
+    content: Content
+    fault: str = ""
+    """What speaks against the balise. Empty where it may be blank, or cabled to an LEU."""
+    simulated: bool
+    leubench: str
+
+
 class Lost(Stored):
     """The entries before this one were recovered from a damaged log, and the rest of it is lost."""
 
@@ -55,6 +70,9 @@ class Lost(Stored):
     line: int
     """Its first line that does not count."""
 
+    def concerns(self, serial: str) -> bool:
+        return True
+
     def __str__(self) -> str:
         return (
             f"The log was recovered on {minute(self.time)} by {self.operator}, and what "
@@ -62,7 +80,7 @@ class Lost(Stored):
         )
 
 
-Entry = Begun | Ended | Lost
+Entry = Begun | Ended | Seen | Lost
 
 
 def minute(time: str) -> str:

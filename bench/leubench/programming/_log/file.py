@@ -1,4 +1,4 @@
-"""The balise log, format version 2: a history as the entries of a journal."""
+"""The balise log, format version 3: a history as the entries of a journal."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +9,9 @@ from leubench.base import InputError
 from leubench.evidence import Contents, Damaged, Format, Journal, read_journal
 from leubench.programming._log.entries import Entry
 from leubench.programming._log.history import History
+from leubench.programming._log.torn import torn_lines
 
-FORMAT = Format[Entry]("leubench balise log", 2, Entry)
+FORMAT = Format[Entry]("leubench balise log", 3, Entry)
 
 _PATIENCE_S = 5
 
@@ -71,7 +72,17 @@ def history_of(contents: Contents) -> History:
         if not isinstance(recovered, int) or len(contents.entries) <= recovered:
             cause = "was cut off before the entry that tells of its loss; recover the log again"
             raise InputError(cause, contents.path)
-    FORMAT.replay(contents, history.add)
+    torn, numbers = torn_lines(contents), (number for number, _ in contents.entries[1:])
+
+    def add(entry: Entry) -> None:
+        number = next(numbers)
+        while torn and torn[0].line < number:
+            history.tear(torn.pop(0))
+        history.add(entry)
+
+    FORMAT.replay(contents, add)
+    for each in torn:
+        history.tear(each)
     return history
 
 

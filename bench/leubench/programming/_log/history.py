@@ -5,17 +5,18 @@ latest operation on it proves that, and nothing since its last proven write spea
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Literal
 
 from leubench import evidence
 from leubench.evidence import Claim, Result, decide
 from leubench.programming._balise_content import Content, clipped, marker
-from leubench.programming._log.entries import Begun, Ended, Entry, Lost, minute
+from leubench.programming._log.entries import Begun, Ended, Entry, Lost, Seen, minute
+from leubench.programming._log.torn import Torn
 from leubench.programming._work_list.jobs import Job, Kind
-from leubench.telegram import UserData
+from leubench.telegram import UserData, decode
 
 State = Literal["good", "restored", "failed", "unproven"]
 
@@ -27,6 +28,13 @@ _READ_BACK: dict[Result, evidence.State] = {
 }
 _LOST = "The lines that the log has lost may tell of a failure."
 _REWRITE = "It is not good until it is programmed again."
+_WRITES = ("program", "restore")
+_NO_TELEGRAM = UserData("0" * 210)
+
+
+@lru_cache(maxsize=4096)
+def _language_problems(telegram: UserData) -> str:
+    return "; ".join(map(str, decode(telegram).problems))
 
 
 @dataclass(eq=False)
@@ -35,7 +43,9 @@ class Operation:
     previous: "Operation | None" = field(default=None, repr=False)
     """On the same balise."""
     losses: int = 0
-    """How often the log had lost lines by then."""
+    """How often the log had lost lines by then that may concern this balise."""
+    doubts: list[Seen] = field(default_factory=list)
+    """The readings that were put down to a blank balise or a cable, and are not explained."""
     ended: Ended | None = None
     state: State = "unproven"
 
@@ -48,7 +58,37 @@ class Operation:
     def claims(self) -> list[Claim]:
         """That the balise sends the telegram, and can be relied on to."""
         state = _READ_BACK[self.ended.verdict] if self.ended else "undecided"
-        return [Claim("The read-back", state, self.message, essential=True), self.record]
+        return [
+            Claim("The read-back", state, self.message, essential=True),
+            self.record,
+            *self._unfit,
+        ]
+
+    @property
+    def _unfit(self) -> list[Claim]:
+        """An old log may hold the proof of a telegram that today's checks refuse."""
+        proven = self.ended and self.ended.verdict == "pass" and self.begun.action != "restore"
+        if proven and (problems := _language_problems(self.telegram)):
+            return [Claim("The telegram", "refuted", f"It fails its checks: {problems}.")]
+        return []
+
+    @property
+    def holding(self) -> UserData | None:
+        """What the balise is known to hold since it was last written."""
+        sent = None
+        for each in chain([self], self.earlier()):
+            if each.state in ("good", "restored"):
+                return each.telegram
+            if each.begun.action not in ("verify", "read"):
+                break
+            if each.begun.action == "verify":
+                sent = each.begun.before.telegram or sent
+        return sent
+
+    @property
+    def meant(self) -> UserData | None:
+        """The telegram, unless the balise is known only from a failed reading."""
+        return None if self.telegram == _NO_TELEGRAM else self.telegram
 
     @cached_property
     def record(self) -> Claim:
@@ -58,7 +98,7 @@ class Operation:
             return Claim(subject, "proven")
         losses = 0
         for each in self.earlier():
-            if each.begun.action in ("program", "restore") and each.state in ("good", "restored"):
+            if each.begun.action in _WRITES and each.state in ("good", "restored"):
                 losses = each.losses
                 break
             if each.speaks_against(self.telegram):
@@ -106,7 +146,7 @@ class Operation:
             return "The operation was begun and never finished."
         # A log of version 1 has passed verifications that the balise's past now overrules.
         overruled = self.ended.verdict == "pass" and self.record.reason
-        return overruled or self.ended.message
+        return overruled or next((c.reason for c in self._unfit), "") or self.ended.message
 
     @property
     def had_no_effect(self) -> bool:
@@ -128,10 +168,11 @@ class Operation:
 @dataclass
 class History:
     operations: list[Operation] = field(default_factory=list)
-    losses: list[Lost] = field(default_factory=list)
+    losses: list[Lost | Torn] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._latest = {(o.begun.serial, o.begun.simulated): o for o in self.operations}
+        self._doubts: dict[tuple[str, bool], list[Seen]] = {}
 
     def add(self, entry: Entry) -> None:
         """Raises `ValueError` for an end without its beginning."""
@@ -139,12 +180,25 @@ class History:
             self._begin(entry)
         elif isinstance(entry, Ended):
             self._end(entry)
+        elif isinstance(entry, Seen):
+            self._see(entry)
         else:
-            self._lose(entry)
+            self._lose(entry, time=entry.time, operator=entry.operator)
+
+    def tear(self, torn: Torn) -> None:
+        """The line that follows the beginning of an operation is its end."""
+        last = self.operations[-1] if self.operations else None
+        if last and not last.ended and torn.serial is None:
+            torn = replace(torn, serial=last.begun.serial)
+        self._lose(torn)
 
     def _begin(self, begun: Begun) -> Operation:
         key = (begun.serial, begun.simulated)
-        self._latest[key] = Operation(begun, self._latest.get(key), len(self.losses))
+        # A write explains a silence, and any new reading shows whether a cable was the cause.
+        kept = self._doubts.get(key, []) if begun.action not in _WRITES else []
+        doubts = self._doubts[key] = [each for each in kept if not each.content.signal]
+        losses = sum(each.concerns(begun.serial) for each in self.losses)
+        self._latest[key] = Operation(begun, self._latest.get(key), losses, doubts)
         self.operations.append(self._latest[key])
         return self._latest[key]
 
@@ -155,20 +209,39 @@ class History:
         last.close(ended)
         if ended.intruder:
             message = f"It lay on the programmer during a write meant for {ended.serial}."
-            self._doubt(last, message, ended.time, serial=ended.intruder, kind="unknown", model="")
+            other = {"serial": ended.intruder, "kind": "unknown", "model": ""}
+            self._doubt(last, message, time=ended.time, **other)
 
-    def _lose(self, lost: Lost) -> None:
-        """The lost lines may have said anything about any balise."""
+    def _see(self, seen: Seen) -> None:
+        key = (seen.serial, seen.simulated)
+        if not seen.fault:
+            self._doubts.setdefault(key, []).append(seen)
+            return
+        # It keeps the place that it was proven for, whatever it was compared with since.
+        last = self._latest.get(key)
+        past = [last, *last.earlier()] if last else []
+        like = next((o for o in past if o.begun.action in _WRITES or o.state == "good"), last)
+        begun = Begun(
+            action="read",
+            place=like.begun.place if like else "an unknown place",
+            telegram=like.telegram if like else _NO_TELEGRAM,
+            project=like.begun.project if like else "",
+            before=seen.content,
+            **seen.model_dump(exclude={"content", "fault"}),
+        )
+        ended = Ended(serial=seen.serial, time=seen.time, verdict="fail", message=seen.fault)
+        self._begin(begun).close(ended)
+
+    def _lose(self, lost: Lost | Torn, **changes: str) -> None:
+        """The lost lines may have said anything about the balises that they concern."""
         self.losses.append(lost)
         for last in self.latest():
-            if last.state != "failed":
-                message = f"{_LOST} {_REWRITE}"
-                self._doubt(last, message, lost.time, action="recover", operator=lost.operator)
+            if last.state != "failed" and lost.concerns(last.begun.serial):
+                self._doubt(last, f"{_LOST} {_REWRITE}", action="recover", **changes)
 
-    def _doubt(self, like: Operation, message: str, time: str, **changes: str) -> None:
-        unread = {"before": Content(steady=False), "time": time}
-        begun = like.begun.model_copy(update={**changes, **unread})
-        ended = Ended(serial=begun.serial, time=time, verdict="error", message=message)
+    def _doubt(self, like: Operation, message: str, **changes: str) -> None:
+        begun = like.begun.model_copy(update={**changes, "before": Content(steady=False)})
+        ended = Ended(serial=begun.serial, time=begun.time, verdict="error", message=message)
         self._begin(begun).close(ended)
 
     def among(self, *, simulated: bool) -> "History":
@@ -188,13 +261,17 @@ class History:
     def of(self, serial: str) -> list[Operation]:
         return [each for each in self.operations if each.begun.serial == serial]
 
+    def work_on(self, serial: str) -> list[Operation]:
+        """Without the failed readings, which change nothing in a balise."""
+        return [each for each in self.of(serial) if each.begun.action != "read"]
+
     def to_undo(self, serial: str) -> Operation | None:
         """The write whose saved content a restore puts back.
 
         That is the last one, unless all that it found was the wreck of the one before.
         """
         found = None
-        for each in reversed(self.of(serial)):
+        for each in reversed(self.work_on(serial)):
             if found:
                 saved = found.begun.before.telegram
                 if each.state in ("good", "restored") or (saved and not each.left(saved)):

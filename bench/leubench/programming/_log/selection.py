@@ -124,11 +124,11 @@ def _for_balises(history: History, work: WorkList | None, serials: Sequence[str]
     good = [each for each in good if not against.get(each)]
     claims += [claim for each in good for claim in of_log.limits_of(each, kinds.get(each))]
     claims += [*of_log.disputes(history, good, ousted), *of_log.losses(history)]
+    lack = "it was not asked for" if serials else "no good one is in the log"
+    reason = f"The group is not whole: N_TOTAL promises this balise, and {lack}."
+    claims += [Claim(place.title, reason=reason) for place in promised([o.telegram for o in good])]
     if serials:
         summary = "The balises that were asked for by serial number."
         return Selection("balise " + some(map(clipped, found), ", "), summary, claims, good, bad)
-    reason = "The group is not whole: N_TOTAL promises this balise, and no good one is in the log."
-    lacking = promised([each.telegram for each in good])
-    claims += [Claim(place.title, reason=reason) for place in lacking]
     summary = "No project or list was given, so the telegrams were not compared with one now."
     return Selection("the balises listed", summary, claims, good, bad)

@@ -66,6 +66,10 @@ def report_lines(report: Report) -> Iterator[RenderableType]:
         yield Padding.indent(plain(line, "bold red" * alarm), 6)
 
 
+def _fingerprint(operation: Operation) -> str:
+    return fingerprint(operation.meant) if operation.meant else ""
+
+
 def _in_hex(content: Content) -> list[str]:
     return [telegram.hex for telegram in content.telegrams]
 
@@ -111,8 +115,8 @@ def operations_json(history: History, operations: Sequence[Operation]) -> list[d
             "operator": each.begun.operator,
             "type": each.begun.kind,
             "model": each.begun.model,
-            "fingerprint": fingerprint(each.telegram),
-            "telegram": each.telegram.hex,
+            "fingerprint": _fingerprint(each),
+            "telegram": each.meant.hex if each.meant else "",
             "before": _in_hex(each.begun.before),
             "message": each.message,
         }
@@ -137,7 +141,7 @@ def balise_table(latest: Sequence[Operation]) -> Table:
         table.add_column(title, overflow="fold")
     for each in latest:
         (words, verdict), begun = standing(each), each.begun
-        cells = (begun.place, fingerprint(each.telegram), minute(begun.time), begun.operator)
+        cells = (begun.place, _fingerprint(each), minute(begun.time), begun.operator)
         table.add_row(plain(begun.serial), plain(words, STYLES[verdict]), *map(plain, cells))
     return table
 
@@ -150,8 +154,9 @@ def _story(operations: Sequence[Operation]) -> Iterator[RenderableType]:
     for each in operations:
         begun = each.begun
         yield plain(f"{begun.time}  {begun.action} by {begun.operator}: {each.state}")
+        meant = f": {titled(each.meant)}" if each.meant else ""
         for line in (
-            f"{begun.project}, {begun.place}: {titled(each.telegram)}".removeprefix(", "),
+            f"{begun.project}, {begun.place}{meant}".removeprefix(", "),
             f"Until then it sent {begun.before}.",
             each.message,
         ):

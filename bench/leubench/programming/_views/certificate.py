@@ -40,7 +40,11 @@ def as_certificate(selection: Selection, log_hash: str) -> bytes:
         heading("Sources and equipment"),
         table(
             [],
-            [("Telegrams from", projects), *_facts(good), ("SHA-256 of the log", log_hash)],
+            [
+                ("Telegrams from", projects),
+                *_facts(good),
+                ("Hash on the log's last line", log_hash),
+            ],
             (1, 2.7),
         ),
         heading("Proven by read-back"),
@@ -69,7 +73,7 @@ def _row(each: Operation) -> list[str]:
     how = "programmed" if begun.action == "program" else "verified"
     return [
         clipped(begun.place, 500),
-        f"{begun.serial}\n{clipped(begun.model)}, type {begun.kind}",
+        f"{begun.serial}\n" + f"{clipped(begun.model)}, type {begun.kind}".removeprefix(", "),
         str(identity(each.telegram)).replace(", ", "\n"),
         fingerprint(each.telegram),
         f"{minute(begun.time)}\n{how} by {clipped(begun.operator)}",

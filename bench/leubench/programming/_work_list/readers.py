@@ -13,8 +13,8 @@ from leubench.programming._work_list.jobs import (
     project_list,
     require_approved,
 )
-from leubench.project import FIXED, header_of, header_problems, load_unless_bare
-from leubench.telegram import UserData, check_group, decode
+from leubench.project import FIXED, load_unless_bare, part_problems
+from leubench.telegram import UserData, decode
 
 
 def read_work_list(path: Path) -> WorkList | None:
@@ -42,17 +42,9 @@ def bare_list(file: str | None, text: str, telegrams: Iterable[tuple[int, UserDa
 
 
 def _in_groups(jobs: list[Job]) -> list[Job]:
-    """With each group checked. Part of one may be a set of spares, and has only its headers."""
-    groups: dict[str, dict[int, UserData]] = {}
+    """With each group checked. Part of one may be a set of spares."""
+    groups: dict[str, dict[int, dict[str, UserData]]] = {}
     for job in jobs:
-        groups.setdefault(job.place.group, {})[int(job.place.balise)] = job.telegram
-    problems = {name: tuple(_problems(members)) for name, members in groups.items()}
+        groups.setdefault(job.place.group, {})[int(job.place.balise)] = {FIXED: job.telegram}
+    problems = {name: tuple(part_problems(members)) for name, members in groups.items()}
     return [replace(job, context=problems[job.place.group]) for job in jobs]
-
-
-def _problems(members: dict[int, UserData]) -> list[str]:
-    places = range(1, max(members) + 1)
-    headers = list(header_problems({FIXED: members[n]} if n in members else {} for n in places))
-    if headers or len(members) <= max(1, header_of(members[max(members)]).get("N_TOTAL", 0)):
-        return headers
-    return check_group([[members[number]] for number in sorted(members)])
