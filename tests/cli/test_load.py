@@ -162,6 +162,15 @@ def test_what_a_power_cycle_undoes_is_not_loaded():
     assert any("power cycle. The rig has no power supply" in t for t in blind.json["not_covered"])
 
 
+def test_a_device_that_answers_while_the_supply_is_off_proves_no_power_cycle():
+    with workbench(PROJECT, ["A"]) as bench, workbench(PROJECT, ["A"]) as other:
+        bench.rig["supply"] = other.rig["supply"]
+        bench.site.power(bench.site.volts)
+        result = bench.run(*LOAD, "--yes", "--json")
+    assert [each["kept"] for each in result.json["loads"]] == [None, None]
+    assert any("answered while the supply was off" in t for t in result.json["not_covered"])
+
+
 def test_the_record_keeps_what_a_load_left_out_and_that_it_was_strict(bench):
     bench.rig["readers"]["A/2"].pop()
     result = bench.run(*LOAD, "--yes", "--json", "--strict", "--out", "run")

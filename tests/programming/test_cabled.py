@@ -6,7 +6,7 @@ from leubench.programming._log.file import read_log
 from leubench.project._load import load_project
 from leubench_stubs._trackside.senders import shaped
 from runs import PROJECT
-from workbench import LOG, held, states, workbench
+from workbench import LOG, command, held, states, workbench
 
 SAMPLE = load_project(PROJECT)
 # Here the default telegram is the very one that the LEU sends at stop.
@@ -46,6 +46,25 @@ def test_an_aspect_of_the_project_gives_the_cable_away_before_any_write(bench):
     result = bench.program(*SAME, "--yes")
     assert (result.status, bench.place.balise.memory) == (3, None)
     assert "cabled to a live LEU" in result.text
+
+
+@pytest.mark.parametrize("words", [("verify", *SAME), ("program", *SAME), ("read", PROJECT)])
+def test_a_forgotten_cable_is_told_and_not_held_against_the_balise(bench, words):
+    balise = bench.place.balise
+    cable, balise.cable = balise.cable, None
+    assert bench.program(*SAME, "--yes", "--uncabled").status == 0
+    bench.site.leus["A2"].light(frozenset({"green"}))
+    balise.cable = cable
+    assert (bench.run("balise", *words).status, list(states().values())) == (3, ["good"])
+    assert "put down to an LEU's cable" in command("balise", "labels").text
+    balise.cable = None
+    assert bench.run("balise", "verify", *SAME, "--uncabled").status == 0
+    assert "put down to" not in command("balise", "labels").text
+    balise.cable = cable
+    assert (bench.run("balise", "verify", *SAME, "--uncabled").status, [*states().values()]) == (
+        1,
+        ["failed"],
+    )
 
 
 def test_an_leus_proceed_is_never_restored_as_the_default_telegram(bench):

@@ -273,5 +273,6 @@ def test_an_unlabelled_balise_is_identified_by_its_content(bench, memory, status
     Path("list.csv").write_text(f"group,balise,telegram\nNord,1,{NEW.hex}\n")
     bench.lay("B1", memory)
     result = bench.run("balise", "read", "list.csv")
-    assert (result.status, LOG.exists(), "PASS" in result.text) == (status, False, False)
+    assert (result.status, states(), "PASS" in result.text) == (status, {}, False)
+    assert LOG.exists() == (memory is None)
     assert words in result.text

@@ -287,8 +287,8 @@ def _leave(report: "programming.Report", log: Path, as_json: bool, **more: objec
 
 def _read(path: Path) -> "programming.BaliseLog":
     log = programming.read_log(path)
-    if log.torn:
-        tell(f"{path} ends in an unfinished line, which does not count.")
+    for torn in log.history.torn:
+        tell(f"{path} has an unfinished line, line {torn.line}.")
     return log
 
 

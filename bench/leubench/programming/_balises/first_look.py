@@ -71,8 +71,11 @@ class FirstLook:
         own, seen = self._own(), self.content
         if own.steady and compared_with and not self._known and not own.shows(compared_with):
             self._hold(f"It was to hold {titled(compared_with)}, but sends {own}.")
-        if self.readings and not self.fault and (self._from_an_leu() or not seen.signal):
-            self.keeper.saw(self.balise, seen)
+        if self.fault or not self.readings or seen.shows(self._known):
+            return
+        # A steady telegram from a balise that nobody has asked about is not worth a new log.
+        if self.keeper.log.hash or not seen.signal:
+            self._log(cabled=bool(self._from_an_leu()))
 
     def _wrong_type(self, job: Job | None) -> str:
         """To be laid down for another place by mistake is no fault of a balise."""
@@ -100,9 +103,11 @@ class FirstLook:
     def _hold(self, fault: str) -> None:
         if fault and not self.fault:
             self.fault = fault
-            trouble = self.keeper.saw(self.balise, self.content, fault)
+            self._log()
             was_good = self._last and self._last.state == "good"
             how = "is no longer good" if was_good else "has failed a reading"
             self.operator.say(f"Balise {self.balise.serial} {how}. {fault}")
-            if trouble:
-                self.operator.say(f"That is NOT LOGGED, so set the balise aside: {trouble}")
+
+    def _log(self, *, cabled: bool = False) -> None:
+        if trouble := self.keeper.saw(self.balise, self.content, self.fault, cabled=cabled):
+            self.operator.say(f"What balise {self.balise.serial} sent is NOT LOGGED: {trouble}")

@@ -39,10 +39,10 @@ class LogKeeper:
     def history(self) -> History:
         return self.log.history.among(simulated=self.rig.simulated)
 
-    def saw(self, balise: BaliseIdentity, content: Content, fault: str = "") -> str:
-        """Gives the reason if it cannot be logged. What is no fault does not start a log."""
+    def saw(self, balise: BaliseIdentity, content: Content, fault: str, *, cabled: bool) -> str:
+        """Gives the reason if that cannot be logged."""
         trouble = ""
-        if self.open_late and not self.log.journal and (fault or self.log.hash):
+        if self.open_late and not self.log.journal:
             try:
                 self.log = self.open_late()
             except InputError as error:
@@ -55,12 +55,12 @@ class LogKeeper:
             operator=self.operator,
             content=content,
             fault=fault,
+            cabled=cabled,
             simulated=self.rig.simulated,
             leubench=__version__,
         )
-        if fault or self.log.hash:
-            with uninterrupted():
-                self.log.store(seen)
+        with uninterrupted():
+            self.log.store(seen)
         return trouble
 
     def begin(self, task: Task, balise: BaliseIdentity, before: Content) -> Operation:

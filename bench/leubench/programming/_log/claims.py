@@ -76,11 +76,11 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
         yield Claim(f"An independent reading of {balise}", reason=reason)
     if begun.vouched:
         yield Claim(f"That no LEU was cabled to {balise}", reason="That is the operator's word.")
-    for seen in proof.doubts[-1:]:
+    for seen in [each for each in proof.doubts if not each.content.shows(proof.telegram)][-1:]:
         reason = f"It sent {seen.content} on {minute(seen.time)}. " + (
             "That was put down to an LEU's cable, and it has not been verified since."
-            if seen.content.signal
-            else "It was taken to be blank, but this log has no write since."
+            if seen.cabled
+            else "This log has no write since that would explain the change."
         )
         yield Claim(f"One reading of {balise}", "undecided", reason)
     if failed := failures(proof):

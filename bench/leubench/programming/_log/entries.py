@@ -54,7 +54,9 @@ class Seen(Stored):
     operator: str
     content: Content
     fault: str = ""
-    """What speaks against the balise. Empty where it may be blank, or cabled to an LEU."""
+    """What speaks against the balise. Without that, only a later proof can contradict it."""
+    cabled: bool = False
+    """It sent an LEU's telegram, which was put down to a cable."""
     simulated: bool
     leubench: str
 

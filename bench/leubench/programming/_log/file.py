@@ -24,8 +24,6 @@ class BaliseLog:
     history: History = field(default_factory=History)
     hash: str = ""
     journal: Journal | None = None
-    torn: bool = False
-    """It was read with an unfinished last line, which does not count."""
 
     def store(self, entry: Entry) -> None:
         if self.journal is None:
@@ -45,7 +43,7 @@ class BaliseLog:
 def read_log(path: Path) -> BaliseLog:
     with _advising():
         contents = log_contents(path)
-    return BaliseLog(path, history_of(contents), contents.hash, torn=contents.torn)
+    return BaliseLog(path, history_of(contents), contents.hash)
 
 
 def log_contents(path: Path) -> Contents:

@@ -45,7 +45,7 @@ class Operation:
     losses: int = 0
     """How often the log had lost lines by then that may concern this balise."""
     doubts: list[Seen] = field(default_factory=list)
-    """The readings that were put down to a blank balise or a cable, and are not explained."""
+    """What it sent outside any operation since it was last written, and was no fault then."""
     ended: Ended | None = None
     state: State = "unproven"
 
@@ -194,9 +194,9 @@ class History:
 
     def _begin(self, begun: Begun) -> Operation:
         key = (begun.serial, begun.simulated)
-        # A write explains a silence, and any new reading shows whether a cable was the cause.
+        # A write explains other content, and a new reading shows whether a cable was the cause.
         kept = self._doubts.get(key, []) if begun.action not in _WRITES else []
-        doubts = self._doubts[key] = [each for each in kept if not each.content.signal]
+        doubts = self._doubts[key] = [each for each in kept if not each.cabled]
         losses = sum(each.concerns(begun.serial) for each in self.losses)
         self._latest[key] = Operation(begun, self._latest.get(key), losses, doubts)
         self.operations.append(self._latest[key])
@@ -227,7 +227,7 @@ class History:
             telegram=like.telegram if like else _NO_TELEGRAM,
             project=like.begun.project if like else "",
             before=seen.content,
-            **seen.model_dump(exclude={"content", "fault"}),
+            **seen.model_dump(exclude={"content", "fault", "cabled"}),
         )
         ended = Ended(serial=seen.serial, time=seen.time, verdict="fail", message=seen.fault)
         self._begin(begun).close(ended)
@@ -243,6 +243,10 @@ class History:
         begun = like.begun.model_copy(update={**changes, "before": Content(steady=False)})
         ended = Ended(serial=begun.serial, time=begun.time, verdict="error", message=message)
         self._begin(begun).close(ended)
+
+    @property
+    def torn(self) -> list[Torn]:
+        return [each for each in self.losses if isinstance(each, Torn)]
 
     def among(self, *, simulated: bool) -> "History":
         """An emulated balise says nothing about a real one, whatever its serial number."""
