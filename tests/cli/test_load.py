@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from leubench.programming._leus.loading import Loading
 from leubench.project._leu_table import table_of
 from leubench.project._load import load_project
 from leubench.verification._record import read_record
@@ -29,6 +30,13 @@ FAULTS = {
 def bench():
     with workbench(PROJECT, ["A"], ["outdated-data", "wrong-loop-key"]) as made:
         yield made
+
+
+@pytest.fixture(autouse=True)
+def no_wait_for_dead_ports(request, monkeypatch):
+    """That takes seconds, so only the tests of the power cycle do it."""
+    if "power_cycle" not in request.node.name:
+        monkeypatch.setattr(Loading, "_answers", lambda self, item: False)
 
 
 def untouched(bench):

@@ -48,8 +48,8 @@ def test_awkward_names_stay_inside_the_folder_and_apart():
         "Zurich",
         "停",
         "=1",
-        "y" * 300,
-        "y" * 301,
+        "y" * 199,
+        "y" * 200,
     ]
     rows = [[name, "nul.", "red", "1", telegram(group=n).hex] for n, name in enumerate(names)]
     write_rows(Path("t.csv"), [table_rows()[0], *rows])

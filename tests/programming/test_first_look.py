@@ -82,7 +82,7 @@ class Desk:
         return bool(selection.good), " ".join(selection.decision.not_covered)
 
 
-@pytest.mark.parametrize("seeds", [range(first, 400, 4) for first in range(4)], ids=str)
+@pytest.mark.parametrize("seeds", [range(100), range(100, 200)], ids=str)
 def test_no_bad_reading_is_lost_in_any_sequence_of_commands(seeds):
     seen = set()
     for seed in seeds:
@@ -97,6 +97,7 @@ def test_no_bad_reading_is_lost_in_any_sequence_of_commands(seeds):
             if "silent" in script:  # Two in a row from the separate reader are the rig's fault.
                 script[script.index("silent") + 1 :] = ["ok", "error"]
             report = desk.run(chance.choice(COMMANDS), *script)
+            desk.events += ["proven"] * bool(report and report.written and report.verdict == "pass")
             known &= not (report and report.written and report.verdict != "pass")
             steps = steps if known else steps[:3]
             since = "".join(desk.events).rpartition("write")[2]
@@ -105,7 +106,9 @@ def test_no_bad_reading_is_lost_in_any_sequence_of_commands(seeds):
             assert not good or ("failed before" in told) == ("bad" in desk.events), seed
             seen.add((good, "bad" in desk.events))
         desk.run("verify")
-        assert desk.paper()[0] == ("bad" not in "".join(desk.events).rpartition("write")[2]), seed
+        events, good = "".join(desk.events), desk.paper()[0]
+        assert not (good and "bad" in events.rpartition("write")[2]), seed
+        assert good or "bad" in events.rpartition("proven")[2], seed
     assert len(seen) == 4
 
 

@@ -88,7 +88,7 @@ def test_no_recovered_balise_looks_better_than_in_the_whole_log(line):
     damage(line)
     assert command(*RECOVER).status == 0
     assert set(states(Path("new.jsonl")).values()) <= {"failed", "unproven"}
-    Path("new.jsonl").write_bytes(Path("new.jsonl").read_bytes().rstrip())
+    Path("new.jsonl").write_bytes(Path("new.jsonl").read_bytes()[:-5])
     assert "cut off before the entry" in command("balise", "labels", *NEW_LOG).err
 
 

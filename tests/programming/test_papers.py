@@ -55,7 +55,7 @@ def test_only_proven_balises_are_certified_and_labelled_and_marked_as_simulated(
     assert labelled().count("SIMULATED") == 2
 
 
-@pytest.mark.parametrize("lost", [1, 40, None], ids=["line end", "torn", "whole line"])
+@pytest.mark.parametrize("lost", [2, 40, None], ids=["last brace", "torn", "whole line"])
 def test_a_write_without_its_proof_undoes_an_earlier_proof_in_every_view(bench, lost):
     bench.lay("B1")
     bench.program(OLD, "--yes")

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from leubench.base import Consent, Operator, RigError
 from leubench.programming._balise_content import Content, titled
-from leubench.programming._balises.log_keeper import LogKeeper
+from leubench.programming._balises.log_keeper import LogKeeper, Task
 from leubench.programming._balises.programmer import Equipment
-from leubench.programming._balises.read_back import content_of
+from leubench.programming._balises.read_back import Proof, content_of
 from leubench.programming._work_list.jobs import Job
 from leubench.project import DEFAULT
 from leubench.rig import BaliseIdentity, Reading
@@ -66,15 +66,17 @@ class FirstLook:
             self._uncabled = True
             self._hold(self.against(self.content))
 
-    def leave(self, compared_with: UserData | None) -> None:
+    def leave(self, compared_with: Job | None) -> None:
         """No operation follows that would take the readings to the log."""
         own, seen = self._own(), self.content
-        if own.steady and compared_with and not self._known and not own.shows(compared_with):
-            self._hold(f"It was to hold {titled(compared_with)}, but sends {own}.")
         if self.fault or not self.readings or seen.shows(self._known):
             return
-        # A steady telegram from a balise that nobody has asked about is not worth a new log.
-        if self.keeper.log.hash or not seen.signal:
+        if compared_with and own.steady and not own.shows(compared_with.telegram):
+            task = Task("verify", str(compared_with.place), compared_with.telegram)
+            operation = self.keeper.begin(task, self.balise, own)
+            self.keeper.finish(operation, lambda: Proof(False, f"The balise sends {own}.", own))
+        elif self.keeper.log.hash or not seen.signal:
+            # A steady telegram that nothing contradicts is not worth a new log.
             self._log(cabled=bool(self._from_an_leu()))
 
     def _wrong_type(self, job: Job | None) -> str:

@@ -101,7 +101,7 @@ class Operations:
         return report
 
     def verify(self, job: Job) -> Report:
-        with self._reporting(self._report(job), job.telegram) as report:
+        with self._reporting(self._report(job), job) as report:
             safeguards.sound_telegram(job, self.project)
             look = self._inspect(report)
             balise, before = look.balise, look.content
@@ -148,7 +148,7 @@ class Operations:
         return Report(job, str(job.place), list(self.unlisted))
 
     @contextmanager
-    def _reporting(self, report: Report, compared_with: UserData | None = None) -> Iterator[Report]:
+    def _reporting(self, report: Report, compared_with: Job | None = None) -> Iterator[Report]:
         self._look = None
         try:
             yield report
@@ -167,7 +167,7 @@ class Operations:
         elif report.operation and report.operation.state == "restored":
             report.advice = ["Before it is installed, check it with `balise verify`."]
 
-    def _leave(self, look: FirstLook, report: Report, compared_with: UserData | None) -> None:
+    def _leave(self, look: FirstLook, report: Report, compared_with: Job | None) -> None:
         try:
             look.leave(compared_with)
         except RigError as error:
