@@ -97,8 +97,9 @@ def _one_identity(rows: list[Row]) -> None:
 
 
 def _from_zero(rows: list[Row]) -> None:
-    for row in rows:
-        row.number -= 1
+    """Numbers from 0 are sound where every N_PIG bears them out, so this one does not."""
+    last = max(rows, key=lambda row: row.number)
+    last.own["N_PIG"], last.number = max(last.number - 1, 1), 0
 
 
 def _counters(rows: list[Row]) -> None:

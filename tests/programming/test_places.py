@@ -75,8 +75,11 @@ def test_headers_that_do_not_say_their_place_are_refused_by_every_command(case, 
     assert [path.name for path in Path().iterdir()] == [source]
 
 
-def test_there_is_no_balise_0():
-    Path("list.csv").write_text(f"group,balise,telegram\nN,0,{NEW.hex}\nN,1,{SECOND.hex}")
+def test_balises_count_from_0_only_where_their_headers_bear_it_out():
+    Path("zero.csv").write_text(f"group,balise,telegram\nN,0,{NEW.hex}\nN,1,{SECOND.hex}")
+    assert command("balise", "batch", "zero.csv", *VIRTUAL, answers=["", ""]).status == 0
+    assert command("balise", "certificate").status == 0
+    Path("list.csv").write_text(f"group,balise,telegram\nN,0,{SECOND.hex}\nN,1,{NEW.hex}")
     result = command("balise", "batch", "list.csv", *VIRTUAL)
     assert (result.status, "there is no balise 0" in result.err) == (2, True)
 

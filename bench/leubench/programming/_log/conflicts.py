@@ -33,9 +33,11 @@ def conflicts(history: History) -> list[Conflict]:
     found = []
     latest: dict[Hashable, tuple[Hashable, Operation]] = {}
     groups: dict[str, dict[int, Operation]] = {}
+    from_zero = _numbered_from_zero(history)
     for each in reversed(history.good()):
         header, place = identity(each.telegram), Place.named(each.begun.place)
-        if header and misnumbered(place.balise, header.n_pig):
+        shift = (each.begun.project, place.group) in from_zero
+        if header and misnumbered(place.balise, header.n_pig - shift):
             found.append(Conflict(each, None))
             continue
         said = [
@@ -52,6 +54,17 @@ def conflicts(history: History) -> list[Conflict]:
             else:
                 later.setdefault(header.n_pig + 1, each)
     return found[::-1]
+
+
+def _numbered_from_zero(history: History) -> set[tuple[str, str]]:
+    """The projects' groups in which a balise 0 has N_PIG 0, as a table may number them."""
+    return {
+        (each.begun.project, place.group)
+        for each in history.good()
+        if (place := Place.named(each.begun.place)).balise == "0"
+        and (header := identity(each.telegram))
+        and header.n_pig == 0
+    }
 
 
 def _sent(each: Operation) -> dict[str, UserData]:
