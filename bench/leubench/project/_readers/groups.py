@@ -67,6 +67,8 @@ class GroupBuilder:
 
     def _number(self, entry: Entry) -> int | None:
         number = number_in(entry.balise)
+        if number == 0 and not self._from_zero:
+            raise entry.origin.error("there is no balise 0: balises count from 1, and N_PIG from 0")
         return None if number is None else number + self._from_zero
 
     def _group(self, name: str) -> dict[int, _Member]:
@@ -75,8 +77,6 @@ class GroupBuilder:
     def add_balise(self, entry: Entry) -> None:
         telegram = entry.user_data()
         address, number = address_of(telegram), self._number(entry)
-        if number == 0:
-            raise entry.origin.error("there is no balise 0: balises count from 1, and N_PIG from 0")
         name = entry.group or self._named_by_header(entry, address)
         number = number or (address.n_pig + 1 if address else 1)
         label = entry.balise if entry.balise != str(number) else ""
