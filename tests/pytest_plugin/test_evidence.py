@@ -104,3 +104,28 @@ def test_a_soak_in_a_test_hands_on_what_it_could_not_decide(capsys):
 def test_a_rig_error_in_the_suite_is_made_up_for_by_resuming(capsys):
     assert inside(capsys, *SUITE, "--leubench-fault=stuck-relay").run.verdict == "error"
     assert command("verify", TABLE, "--rig", LINK, "--resume", "out").status == 0
+
+
+CAUGHT = """
+from contextlib import suppress
+def look(leu, how):
+    leu.show("stop")
+    with suppress(AssertionError):
+        getattr(leu, how)()
+@pytest.fixture
+def afterwards(leubench_leu):
+    yield
+    look(leubench_leu, "check")
+def test_skips(leubench_leu):
+    look(leubench_leu, "check")
+    pytest.skip("not today")
+def test_reads(leubench_leu):
+    look(leubench_leu, "read")
+def test_in_teardown(leubench_leu, afterwards):
+    assert leubench_leu.id
+"""
+
+
+def test_a_failure_counts_in_whichever_phase_it_is_caught(capsys):
+    result = inside(capsys, "--leubench-fault=silent-output", own=CAUGHT)
+    assert (result.status, result.run.counts()) == (1, {"fail": 3})

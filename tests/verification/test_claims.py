@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from itertools import count
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ from pypdf import PdfReader
 
 import leubench
 from leubench.evidence._journal import Journal, read_journal
+from leubench.rig._panel import UnevenFlashing, _Flasher
 from leubench.telegram import decode, describe, encode, parse, shape
 from leubench.verification._judging.durations import duration
 from leubench.verification._performing.flashing import covers_the_period
@@ -341,3 +343,37 @@ def test_limits_that_no_method_measures_are_not_covered():
     assert any("MTIE" in text for text in run.not_covered)
     found = leubench.analyse_capture(VECTORS / "captures" / "c-long.wav", "c", full_scale=25)
     assert any("C6 in each single period" in text for text in found.not_covered)
+
+
+def test_a_supply_that_does_not_feed_the_leu_proves_nothing():
+    with served(readers="bench-link") as (virtual, text):
+        virtual.site.leus["A"].power = lambda volts: None
+        run = run_on(text, plan="aspects,power")
+    assert (run.verdict, "while the supply is off" in run.conclusion()[1]) == ("error", True)
+
+
+def test_a_reading_on_the_cable_does_not_stand_for_the_balise():
+    aspects = leubench.verify(PROJECT, rig=LINK, leus="C", faults="broken-cable")
+    assert aspects.verdict == "pass"
+    assert any("The balise or loop on C output 1" in text for text in aspects.not_covered)
+    assert (
+        leubench.verify(PROJECT, rig=LINK, leus="C", faults="broken-cable", plan="groups").verdict
+        == "fail"
+    )
+
+
+def test_a_reading_that_was_taken_with_dark_lamps_is_not_that_of_a_lit_aspect():
+    with pytest.raises(leubench.InputError, match="read with the lamps"):
+        leubench.verify(TABLE, readings=table("r.csv", [*CLEAR[:2], "dark", *CLEAR[3:]]))
+
+
+def test_a_host_that_falls_behind_with_flashing_now_and_then_still_gets_its_verdict(monkeypatch):
+    calls = count()
+
+    def late_twice(_):
+        if next(calls) in (1, 3):
+            raise UnevenFlashing("a flashing phase took too long")
+
+    monkeypatch.setattr(_Flasher, "check", late_twice)
+    project = table("t.csv", ["A", "doubtful", "green(flashing)", "1", STOP[4]], CLEAR)
+    assert run_virtual(project).verdict == "pass"

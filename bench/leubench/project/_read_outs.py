@@ -180,10 +180,11 @@ class _Matcher:
         leu = self._project.leus[_known(entry, "LEU", entry.leu, self._project.leus)]
         aspect = self._aspect(entry, leu)
         known = leu.aspects.get(aspect)
-        read_with = entry.lamps if entry.lamps and entry.lamps.lit and leu.lamps_known else None
+        stated = entry.said_dark or (entry.lamps and entry.lamps.lit)
+        read_with = entry.lamps if stated and leu.lamps_known else None
         if known and read_with and read_with not in known.patterns():
             raise entry.origin.error(
-                f"read with the lamps {quote(str(read_with))}, but aspect {quote(aspect)} "
+                f"read with the lamps {quote(read_with.in_words)}, but aspect {quote(aspect)} "
                 f"has {quote(str(known.lamps))}"
             )
         return Sender(leu.id, self._output(entry, leu)), aspect

@@ -49,10 +49,12 @@ class LeuUnderTest:
 
     def _passed(self) -> Outcome:
         """For the record, if the test passes: the largest value of each quantity, and caveats."""
-        if self._against:
-            return self._against
         measured = tuple(self._measured.values())
         return Outcome(verdict="pass", measurements=measured, gaps=tuple(self._gaps))
+
+    def _take_evidence(self) -> Outcome | None:
+        against, self._against = self._against, None
+        return against
 
     def _note(self, step: Step, outcome: Outcome) -> None:
         """Only a step that expects what the lamps call for says something about the LEU."""
@@ -121,9 +123,9 @@ class LeuUnderTest:
             outcome = bench.perform(step)
             if outcome.read is None:
                 raise Unable(outcome.message)
-        if outcome.effect == "less restrictive":
+        if len(sent := set(outcome.read)) != 1 or outcome.effect == "less restrictive":
             self._note(step, outcome)
-        if len(sent := set(outcome.read)) != 1:
+        if len(sent) != 1:
             message = f"The output sends {len(sent)} valid telegrams, not one."
             _demand([(step, Outcome(verdict="fail", message=message))])
         return decode(sent.pop(), self._project.layouts)

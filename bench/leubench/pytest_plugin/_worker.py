@@ -121,6 +121,15 @@ class Worker:
         self, item: pytest.Item, call: pytest.CallInfo[None], report: pytest.TestReport
     ) -> Outcome | None:
         """What the record says of this phase of a test. Rig trouble makes its report an error."""
+        if _LEU in item.stash and (against := item.stash[_LEU]._take_evidence()):
+            if report.passed:
+                text = ["The test went on, but the bench saw this:", *explanation(against)]
+                report.outcome, report.longrepr = "failed", printable("\n".join(text))
+                vars(report).pop("wasxfail", None)
+            if against.doubtful:
+                _make_error(report, report.longrepr)
+            if not self._rig.trouble:
+                return against
         if report.when == "teardown" or (report.when == "setup" and report.passed):
             return None
         raised = call.excinfo.value if call.excinfo else None
@@ -136,14 +145,7 @@ class Worker:
             del item.stash[_OUTCOME]
             return outcome
         if report.passed and _LEU in item.stash:
-            outcome = item.stash[_LEU]._passed()
-            if outcome.verdict != "pass":
-                text = "\n".join(
-                    ["The test went on, but the bench saw this:", *explanation(outcome)]
-                )
-                report.outcome, report.longrepr = "failed", printable(text)
-                vars(report).pop("wasxfail", None)
-            return outcome
+            return item.stash[_LEU]._passed()
         return _outcome_of(report, raised)
 
     @pytest.hookimpl(tryfirst=True)

@@ -78,7 +78,7 @@ class Panel:
         way = self._move(self._safe - used | lit)
         if flashing:
             half = 0.5 / self._spec.options.flash_hz
-            self._flasher = _Flasher(lambda: self._toggle(flashing), half)
+            self._flasher = _Flasher(lambda: self._toggle(flashing), half, bool(flashing & lit))
         return [LampPattern(frozenset(n for n in wiring if wiring[n] in each)) for each in way[:-1]]
 
     def cut(self, cable: Relay | None) -> None:
@@ -88,10 +88,14 @@ class Panel:
 
     def confirm(self) -> None:
         """Prove, after a reading, that the lamps still are as they were set."""
-        if self._flasher:
-            self._flasher.check()
+        self.confirm_flashing()
         with self._lock:
             self._read_back(self._boards)
+
+    def confirm_flashing(self) -> None:
+        """Raises `UnevenFlashing` if the host has fallen behind since the lamps were set."""
+        if self._flasher:
+            self._flasher.check()
 
     def make_safe(self) -> None:
         self.stop_flashing()
@@ -111,7 +115,7 @@ class Panel:
                 raise RigError("; ".join(failures)) from None
 
     def flash_cycles(self, at: float) -> float:
-        """The phase of the flashing lamps at a time on the clock, in periods since they began.
+        """The phase of the flashing lamps at a time on the clock, in periods. They begin dark.
 
         Where the interlocking flashes them, only their rate is known.
         """
@@ -186,11 +190,11 @@ class Panel:
 class _Flasher:
     """Toggles lamps from a thread, and remembers whether it kept time."""
 
-    def __init__(self, toggle: Callable[[], None], half_period_s: float) -> None:
+    def __init__(self, toggle: Callable[[], None], half_period_s: float, lit: bool) -> None:
         self._toggle, self._half = toggle, half_period_s
         self._stopped = threading.Event()
         self._last = clock()
-        self._edges = deque([(0, self._last)], _EDGES_KEPT)
+        self._edges = deque([(int(lit), self._last)], _EDGES_KEPT)
         self._longest = 0.0
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)

@@ -53,6 +53,7 @@ def signal_claims(results: Results) -> Iterator[Claim]:
     """What steps with the right telegram leave open about the way in which it is sent."""
     gaps: dict[Claim, tuple[dict[str, None], dict[str, None]]] = {}
     measured: dict[str, bool] = {}
+    beyond_cable: dict[str, bool] = {}
     for step, outcome in results:
         if outcome.verdict != "pass":
             continue
@@ -61,12 +62,17 @@ def signal_claims(results: Results) -> Iterator[Claim]:
             # A reader of bits measures a switching time and counts separating bits, but no more.
             electrical = any(each.name.endswith("_rate") for each in outcome.measurements)
             measured[place] = measured.get(place, False) or electrical
+            if step.action in ("show", "cut", "unpower"):
+                beyond_cable[place] = beyond_cable.get(place, False) or not outcome.on_cable
         for claim in left_open(outcome):
             names, places = gaps.setdefault(replace(claim, subject=""), ({}, {}))
             names[claim.subject], places[place] = None, None
     for claim, (names, places) in gaps.items():
         yield replace(claim, subject=f"{', '.join(names)} at {some(places, ', ')}")
     yield from beyond_our_methods(m.name for _, outcome in results for m in outcome.measurements)
+    if ends := [place for place in beyond_cable if not beyond_cable[place]]:
+        reason = "Only the LEU's end of the cable was read."
+        yield Claim(f"The balise or loop on {some(ends, ', ')}", reason=reason)
     if blind := [place for place in measured if not measured[place]]:
         yield Claim(f"The electrical signal at {some(blind, ', ')}", reason="It was not measured.")
 

@@ -119,6 +119,8 @@ class Outcome(Stored):
     plots: tuple[dict[str, Any], ...] = ()
     source: str = ""
     """The reader, file or person that the telegram came from."""
+    on_cable: bool = False
+    """It was read on Interface C, which says nothing of the balise or loop."""
     doubtful: bool = False
     """It is "not tested" though it was tried, and it looks bad."""
     gaps: tuple[Claim, ...] = ()

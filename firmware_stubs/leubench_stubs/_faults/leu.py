@@ -215,6 +215,13 @@ def slow_switching(target: Target) -> None:
 
 
 @fault("LEU", "power")
+def start_up_glitch(target: Target) -> None:
+    """A proceed telegram is sent for a moment whenever power returns."""
+    row = target.table.rows[_proceeding(target.table)[-1]]
+    target.leu.firmware.first_row = row
+
+
+@fault("LEU", "power")
 def forgets_table(target: Target) -> None:
     """The table does not survive a loss of power."""
     target.leu.firmware.keeps_table = False

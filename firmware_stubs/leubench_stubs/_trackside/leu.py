@@ -30,6 +30,8 @@ class Firmware:
     select: Callable[[LeuTable, tuple[LampPattern, ...]], Row] = field(default=look_up)
     glitch: Callable[[LeuTable], Row] | None = None
     """What it sends for a moment during each change."""
+    first_row: Row | None = None
+    """What it sends for a moment as it starts."""
     keeps_table: bool = True
     """Whether the table survives a loss of power."""
 
@@ -87,6 +89,9 @@ class Leu:
                 self._send(now, ())
             elif self._ready_at is None:
                 self._ready_at = now + self.firmware.boot_s
+                if self.firmware.first_row:
+                    self._send(self._ready_at, self.firmware.first_row)
+                    self._ready_at += 0.003
                 self._decide(now)
 
     def sensed(self) -> LampPattern:

@@ -115,7 +115,7 @@ class SoakRun:
             yield Claim(f"Move {self.failure.number:,}", "refuted", "It failed.")
         if tally.changes or replay:
             yield Claim("Each move that was made", "proven")
-        elif not self.failure:
+        elif not self.failure and self.end and not self.end.trouble:
             yield Claim("Changes", reason="The time was over before the first one.", essential=True)
         for name in self.start.original.broken if self.start.original else ():
             if name not in tally.judged and not self.failure:
@@ -127,7 +127,7 @@ class SoakRun:
             taken = sum(histogram.count for histogram in tally.timings.values())
             reason = "They lay too near their limit for a verdict."
             yield Claim(
-                f"{tally.unsure:,} durations",
+                f"{tally.unsure:,} values of {' or '.join(tally.timings)}",
                 "undecided",
                 reason,
                 suspect=tally.doubtful > taken / 100,

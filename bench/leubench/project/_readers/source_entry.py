@@ -49,6 +49,8 @@ class Entry:
     kind: BaliseKind = "unknown"
     name: str = ""
     observed: bool = False
+    said_dark: bool = False
+    """A word says that no lamp is lit. An empty cell may only mean that nobody wrote them down."""
     own_form: bool = False
     """It is from a table with the bench's own headings, whose names are taken at their word."""
     silent: bool = False

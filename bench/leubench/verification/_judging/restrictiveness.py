@@ -72,3 +72,11 @@ def risks(leu: Leu, layouts: Layouts) -> dict[LampPattern, int]:
     """How bad it is to show each pattern in passing. Dark, and patterns not listed, mean stop."""
     ranks = permissiveness(leu, layouts)
     return {lamps: 1 + ranks[aspect] for lamps, aspect in leu.table.items() if lamps.lit}
+
+
+def most_restrictive(leu: Leu, layouts: Layouts) -> str:
+    """Of the aspects that allow least, one with steady lamps."""
+    ranks, lamps = permissiveness(leu, layouts), {name: a.lamps for name, a in leu.aspects.items()}
+    return min(
+        ranks, key=lambda name: (ranks[name], bool(lamps[name].flashing), not lamps[name].lit)
+    )

@@ -2,23 +2,26 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from leubench.base import clock
-from leubench.evidence import Claim, some
+from leubench.evidence import Claim, Measurement, some
 from leubench.project import Leu
 from leubench.rig import Change, DeviceSpec, LoopModem, UnevenFlashing, Watcher
 from leubench.verification._entries import Devices
-from leubench.verification._judging.changes import Watch, is_harmless, judge_change
-from leubench.verification._judging.durations import duration
+from leubench.verification._judging.changes import Watch, judge_change
 from leubench.verification._judging.groups import Seen, judge_group, judge_loop
-from leubench.verification._judging.telegrams import Judge, observed
+from leubench.verification._judging.restrictiveness import most_restrictive
+from leubench.verification._judging.telegrams import Judge
 from leubench.verification._performing.controls import (
     PASTED,
     Controls,
     Unable,
     moves_flashing_input,
 )
+from leubench.verification._performing.power_cycle import cycle_power
 from leubench.verification._performing.readings import Readings
+from leubench.verification._planning.patterns import telling_aspect
 from leubench.verification._run import Run
 from leubench.verification._steps import STILL_CONNECTED, Outcome, Step, not_tested
 
@@ -95,10 +98,11 @@ class Bench:
 
     def _look(self, step: Step, reader: DeviceSpec) -> Outcome:
         reading = self.controls.read(reader)
-        outcome = self.judge.telegram(step, reading).but(source=str(reader))
-        if outcome.verdict == "fail" and (
-            reader is PASTED or self._rig.reader(reader).interface() == "air"
-        ):
+        interface = "air" if reader is PASTED else self._rig.reader(reader).interface()
+        outcome = self.judge.telegram(step, reading).but(
+            source=str(reader), on_cable=interface == "c"
+        )
+        if outcome.verdict == "fail" and interface == "air":
             outcome = self.judge.with_neighbours(step, outcome)
         if reading.plots and self._wants_plots(step, outcome):
             return outcome.but(plots=tuple(reading.plots()))
@@ -179,38 +183,21 @@ class Bench:
         return self._look(step, reader)
 
     def _recover(self, step: Step) -> Outcome:
-        reader = self.controls.reader(step.leu, step.output)
-        self._set_lamps(step)
-        self.controls.unpower()
-        expected, limit = step.expected, self._project.limits.recovery_s
-        assert expected
-        earliest = clock()
-        self.controls.supply(wait=False)
-        latest = clock()
-        patience = max(self.controls.options.power_on_s, 2 * (limit or 0))
-        missed = 0.0
-        while True:
-            began = clock()
-            reading = self.controls.read(reader)
-            for telegram in reading.telegrams:
-                if not is_harmless(self.judge, step, telegram, [expected]):
-                    message = (
-                        f"After power returned, a telegram is {self.judge.name(telegram, step)}."
-                    )
-                    return self.judge.mismatch(observed(reading), expected, telegram, message)
-            if expected in reading.telegrams or began - latest > patience:
-                break
-            missed = began - latest
-            time.sleep(_POLL_S)
-        took = duration("recovery_time", missed, clock() - earliest, "s", limit)
-        # The other outputs, and this one's level, get the whole start-up time.
-        time.sleep(max(0, latest + self.controls.options.power_on_s - clock()))
-        outcome = self._look(step, reader)
-        if outcome.verdict != "pass":
-            return outcome.but(
-                message=f"The LEU did not recover from a power cycle. {outcome.message}"
-            )
-        return outcome.but(measurements=(*outcome.measurements, took)).settled()
+        """The plan tries it at stop as well, where a proceed telegram on the way does most harm."""
+        reader, leu = self.controls.reader(step.leu, step.output), self._project.leus[step.leu]
+        aspects = [step.aspect]
+        if step.part == "power":
+            aspects.insert(0, most_restrictive(leu, self._project.layouts))
+        taken: list[Measurement] = []
+        for name in dict.fromkeys(aspects):
+            sent = leu.outputs[step.output].telegrams[name]
+            update = {"aspect": name, "lamps": leu.aspects[name].lamps, "expected": sent}
+            self._set_lamps(at := step.model_copy(update=update))
+            outcome = cycle_power(self.controls, self.judge, at, partial(self._look, at, reader))
+            if outcome.verdict != "pass":
+                return outcome.but(message=f"At aspect {name}: " * (at != step) + outcome.message)
+            taken += (each for each in outcome.measurements if each.bounds and at != step)
+        return outcome.but(measurements=(*taken, *outcome.measurements))
 
     def _change(self, step: Step) -> Outcome:
         watcher = self.controls.reader_that_is(Watcher, step.leu, step.output)
@@ -278,7 +265,37 @@ class Bench:
         return watches
 
     def _group(self, step: Step) -> Outcome:
-        return judge_group(self._project, step, self._seen, self._read_for_group)
+        outcome = judge_group(self._project, step, self._seen, self._read_for_group)
+        for number, balise in enumerate(self._project.groups[step.group].balises, 1):
+            if outcome.verdict == "pass" and balise.leu and balise.output:
+                outcome = self._follows_its_leu(outcome, number, balise.leu, balise.output)
+        return outcome
+
+    def _follows_its_leu(self, group: Outcome, number: int, name: str, output: str) -> Outcome:
+        """Where the aspects were read on the cable, one look at the balise itself."""
+        leu = self._project.leus[name]
+        aspect = telling_aspect(leu, [leu.outputs[output]])
+        step = Step(
+            part="groups",
+            leu=name,
+            aspect=aspect.name,
+            output=output,
+            lamps=aspect.lamps,
+            expected=leu.outputs[output].telegrams[aspect.name],
+        )
+        if not ((seen := self._seen.get(step)) and seen.on_cable):
+            return group
+        try:
+            self.controls.begin(step)
+            reader = self.controls.reader(name, output, beyond_cable=True)
+            self._set_lamps(step)
+        except Unable as reason:
+            return group.but(gaps=(*group.gaps, Claim(f"Balise {number}", reason=str(reason))))
+        look = self._look(step, reader)
+        if look.verdict == "pass":
+            return group
+        message = f"Balise {number} does not send what its LEU does. {look.message}"
+        return look.but(message=message, follows=name)
 
     def _read_for_group(self, step: Step) -> None:
         """Only on LEUs that are part of this run: the rig may not be wired to the others."""

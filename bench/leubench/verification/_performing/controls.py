@@ -1,12 +1,13 @@
 """The rig in a tester's terms: show lamps and wait, cut a cable, set the supply, read."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from leubench.project import LampPattern, Leu, Project
-from leubench.rig import DeviceSpec, Reading, Rig, Settings, Supply, Watcher
+from leubench.rig import DeviceSpec, Reading, Rig, Settings, Supply, UnevenFlashing, Watcher
 from leubench.verification._entries import Devices
 from leubench.verification._judging.restrictiveness import risks
 from leubench.verification._performing.flashing import look_at_every_phase, watch_a_period
@@ -14,6 +15,7 @@ from leubench.verification._performing.wiring import check_wiring
 from leubench.verification._planning.patterns import lamp_sets
 from leubench.verification._steps import Outcome, Step
 
+_RESTARTS = 2
 PASTED = DeviceSpec("pasted", "operator", object, Settings())
 """Stands for the reader where the operator gives the telegram by hand."""
 
@@ -34,6 +36,7 @@ class Controls:
         self._showing: tuple[str, LampPattern] | None = None
         self._volts: float | None = None
         self._beside = 0
+        self._last_set: tuple[Leu, LampPattern] | None = None
         self._leus: Sequence[Leu] = ()
         self._learnt: set[str] = set()
 
@@ -99,6 +102,7 @@ class Controls:
         self._showing = None
         passed = panel.show(leu, pattern, others)
         self._showing, self._beside = (leu.wired_as, pattern), beside
+        self._last_set = (leu, pattern)
         return passed
 
     def show(self, leu: Leu, pattern: LampPattern, beside: int = 0) -> None:
@@ -142,9 +146,26 @@ class Controls:
         elif issubclass(spec.factory, Watcher):
             reading = watch_a_period(self.rig.device(spec), look, self.options.flash_hz)
         else:
-            reading = look_at_every_phase(look, panel.flash_cycles, self.options.flash_hz)
+            reading = look_at_every_phase(
+                partial(self._look_in_rhythm, look), panel.flash_cycles, self.options.flash_hz
+            )
         panel.confirm()
         return reading
+
+    def _look_in_rhythm(self, look: Callable[[], Reading]) -> Reading:
+        """A host that falls behind spoils one look, and not those that were taken before it."""
+        restarts = 0
+        while True:
+            reading = look()
+            try:
+                self.rig.panel().confirm_flashing()
+            except UnevenFlashing:
+                if (restarts := restarts + 1) > _RESTARTS or self._last_set is None:
+                    raise
+                self._showing = None
+                self.show(*self._last_set)
+            else:
+                return reading
 
     @contextmanager
     def cable_cut(self, leu: str, output: str) -> Iterator[None]:

@@ -49,11 +49,9 @@ class FieldControls(Controls):
             )
         if step.action == "unpower":
             self._supply()
-        if step.action == "cut":
-            self._refuse_cable_reader(step)
 
-    def _refuse_cable_reader(self, step: Step) -> None:
-        reader = self._own_reader(step.leu, step.output)
+    def _refuse_cable_reader(self, leu: str, output: str) -> None:
+        reader = self._own_reader(leu, output)
         if reader is not PASTED and self.rig.reader(reader).interface() == "c":
             raise Unable("The reader is on the LEU's cable, not at the balise or loop.")
 
@@ -110,6 +108,8 @@ class FieldControls(Controls):
         return next(iter(spec.readers_of(leu, output)), spec.portable_reader or PASTED)
 
     def reader(self, leu: str, output: str, *, beyond_cable: bool = False) -> DeviceSpec:
+        if beyond_cable:
+            self._refuse_cable_reader(leu, output)
         self._go_to_step()
         return self._own_reader(leu, output)
 

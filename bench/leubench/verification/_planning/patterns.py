@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from leubench.project import LampPattern, Leu
+from leubench.project import DEFAULT, Aspect, LampPattern, Leu, Output
 
 MAX_EXHAUSTIVE_INPUTS = 12
 MAX_EXHAUSTIVE_FLASHING = 64
@@ -120,3 +120,14 @@ def _failures(
     for count in counts:
         for failed in map(set, combinations(inputs, count)):
             yield lamps.without(failed).plus(failed - lamps.lit)
+
+
+def telling_aspect(leu: Leu, outputs: Sequence[Output]) -> Aspect:
+    """The one least like the default telegram and like "no input", so that a dead cable shows."""
+    resting = (DEFAULT, leu.aspect_of(LampPattern()))
+
+    def rank(aspect: Aspect) -> tuple[int, bool, int]:
+        unlike = sum(o.telegrams[aspect.name] not in map(o.telegrams.get, resting) for o in outputs)
+        return unlike, not aspect.lamps.flashing, len(aspect.lamps.lit)
+
+    return max(leu.aspects.values(), key=rank)

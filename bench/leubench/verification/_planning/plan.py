@@ -12,6 +12,7 @@ from leubench.verification._planning.patterns import (
     lamp_sets,
     sensitive_patterns,
     steady_patterns,
+    telling_aspect,
     tour,
     tries_all,
 )
@@ -152,20 +153,7 @@ class _LeuPlanner:
         self.coverage: list[str] = []
         self.left_out: list[Claim] = []
         self._outputs = _chosen_outputs(leu, outputs)
-        # Tests of the supply use the aspect least like the default telegram and like "no input".
-        self._telling = max(
-            leu.aspects.values(),
-            key=lambda aspect: (
-                sum(o.telegrams[aspect.name] not in self._fallbacks(o) for o in self._outputs),
-                not aspect.lamps.flashing,
-                len(aspect.lamps.lit),
-            ),
-        )
-
-    def _fallbacks(self, output: Output) -> list[object]:
-        return [
-            output.telegrams.get(name) for name in (DEFAULT, self._leu.aspect_of(LampPattern()))
-        ]
+        self._telling = telling_aspect(leu, self._outputs)
 
     def applies(self, part: str) -> bool:
         leu = self._leu

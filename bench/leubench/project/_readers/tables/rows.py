@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 from leubench.base import InputError, choices, fold, quote
+from leubench.project._lamps import DARK
 from leubench.project._model import DEFAULT, FIXED, BaliseKind
 from leubench.project._readers.mapping import OPEN, NeedsMapping, merged
 from leubench.project._readers.office_words import kind_of, says_nothing_read
@@ -206,6 +207,7 @@ class _RowReader:
             meaning=meaning,
             output=_whole(cells.get("output", "")),
             lamps=lamps,
+            said_dark=any(map(str.isalpha, cells.get("lamps", ""))) and lamps == DARK,
             group=cells.get("group", ""),
             balise=_whole(cells.get("balise", "")),
             observed=fold(cells.get(ORIGIN, "")).startswith(OBSERVED),
