@@ -136,13 +136,8 @@ def test_a_capture_may_start_and_end_within_a_switch(interface, count):
 
 
 @both_interfaces
-@pytest.mark.parametrize("kind", ["quick switches", "a few other bits"])
-def test_bits_that_prove_no_fault_are_not_measurable(interface, kind):
-    parts = {
-        "quick switches": [GOOD, *[run(0, 100), repeat(OTHER, 900)] * 3],
-        "a few other bits": [GOOD, RANDOM[:300]],
-    }[kind]
-    measurements = sent(interface, *parts)
+def test_switches_too_quick_to_decode_are_not_measurable(interface):
+    measurements = sent(interface, GOOD, *[run(0, 100), repeat(OTHER, 900)] * 3)
     assert (failed(measurements), measurements["stray_bits"].verdict) == (set(), "not measurable")
 
 

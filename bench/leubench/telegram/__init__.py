@@ -35,7 +35,7 @@ __all__ = [
 if TYPE_CHECKING:
     from leubench.telegram._bits import Shaped, TelegramError, UserData, read, speller
     from leubench.telegram._coding.conditions import check
-    from leubench.telegram._coding.receive import Reception, receive
+    from leubench.telegram._coding.receive import Reception, may_be_fragment, receive
     from leubench.telegram._coding.shape import shape, shape_many, shapings
     from leubench.telegram._language.decode import Packet, Problem, Telegram, decode
     from leubench.telegram._language.describe import describe

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from leubench.base import door
 
 if TYPE_CHECKING:
+    from leubench.waveform._accounting import wrong_bits
     from leubench.waveform._analysis import Analysis, analyse, analyse_capture
-    from leubench.waveform._bit_errors import wrong_bits
     from leubench.waveform._files.detect import open_capture
     from leubench.waveform._limits import (
         FEWEST_SEPARATING,

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from leubench.telegram import Reception
-from leubench.waveform._bit_errors import BitErrors
+from leubench.waveform._bit_faults import FADED, BitFaults
 from leubench.waveform._limits import (
     BIT_RATE,
     C1_DROPOUT,
@@ -25,16 +24,12 @@ from leubench.waveform._processing.spans import Span, union, without
 from leubench.waveform._samples import Floats, Interface
 
 # All in bits.
-_PERIOD = 1023  # both formats repeat after it
-_RUN = 24  # no telegram holds as many equal bits, and a separating run does despite two errors
 _STUCK = MOST_SEPARATING + 20  # 8 of a telegram at either end, and the clock's drift
 _BLUR = 64  # how uncertain the ends of a signal are
 _SWITCH = 2 * FRAGMENT_BITS + MOST_SEPARATING + _BLUR
 _SHORTEST_DROPOUT = 16
 
-_FADED, _LOUD = 0.15, 0.7  # times the envelope of the strongest telegram
-
-_BIT_ERRORS = "some bits are no part of a valid telegram, but noise or the probe may be to blame"
+_LOUD = 0.7  # times the envelope of the strongest telegram
 
 
 class Continuity:
@@ -44,12 +39,10 @@ class Continuity:
         self._interface = interface
         self._telegrams: list[Span] = []
         self._signal: list[Span] = []
-        self._runs: list[Span] = []
         self._stuck: list[tuple[Span, float]] = []
-        self._garbled: list[tuple[Span, float]] = []
         self._gone: list[Span] = []
         self._lost: list[Span] = []
-        self._errors = BitErrors()
+        self._faults = BitFaults(interface)
         self._strength = 0.0
         """With `_envelope`, that of the strongest telegram so far."""
         self._envelope = 0.0
@@ -62,40 +55,32 @@ class Continuity:
             self._telegrams += _spans(times, [(each.start, each.end)])
             self._strength = max(self._strength, float(bits.strength[each.start : each.end].mean()))
             self._envelope = max(self._envelope, middle(bits.envelope[each.start : each.end]))
-        absent = ~bits.present
-        if self._interface == "air" and self._telegrams:
+        absent, level = ~bits.present, smooth(bits.envelope, _BLUR / 4)
+        if self._telegrams:
+            faded = level < FADED * self._envelope
             # A balise fades as the antenna passes. While it is loud, it has to send data.
-            share = smooth(bits.envelope, _BLUR / 4) / self._envelope
-            absent = share < np.where(absent, _LOUD, _FADED)
+            loud = self._interface == "air" and level >= _LOUD * self._envelope
+            absent = (absent | faded) & np.logical_not(loud)
         for start, end in true_runs(absent, _BLUR):
             stray[start:end] = False
         self._signal += _spans(times, true_runs(stray))
         for each in receptions:
             stray[each.start : each.end] = False
-        self._errors.add(bits, receptions, start_s)
+        self._faults.add(bits, receptions, times, ~absent, level)
         if stray.any():
-            self._add_stray(bits, stray, times)
+            self._add_stuck(bits, times)
         if self._interface == "c" and self._telegrams:
             self._add_silence(bits, times)
 
-    def _add_stray(self, bits: Bits, stray: NDArray[np.bool_], times: Floats) -> None:
+    def _add_stuck(self, bits: Bits, times: Floats) -> None:
         equal = (bits.values[1:] == bits.values[:-1]) & bits.present[1:]
-        for start, last in true_runs(equal, _RUN):
-            stray[start : last + 1] = False
-            if last - start < _STUCK:
-                self._runs += _spans(times, [(start, last + 1)])
-            else:
-                # Silence beside a run can read as more of it.
-                strength = bits.strength[start : last + 1]
-                loud = np.flatnonzero(strength > np.percentile(strength, 90) / 2)
-                if len(loud) > _STUCK and _is_clean(strength := strength[loud[0] : loud[-1] + 1]):
-                    span = float(times[start + loud[0]]), float(times[start + loud[-1] + 1])
-                    self._stuck.append((span, float(strength.mean())))
-        for start, end in true_runs(stray & bits.present, FRAGMENT_BITS + _BLUR):
-            strength = bits.strength[start:end]
-            if _is_clean(strength) and not _may_be_bit_errors(bits.values[start:end]):
-                span = float(times[start]), float(times[end])
-                self._garbled.append((span, float(strength.mean())))
+        for start, last in true_runs(equal, _STUCK):
+            # Silence beside a run can read as more of it.
+            strength = bits.strength[start : last + 1]
+            loud = np.flatnonzero(strength > np.percentile(strength, 90) / 2)
+            if len(loud) > _STUCK and _is_clean(strength := strength[loud[0] : loud[-1] + 1]):
+                span = float(times[start + loud[0]]), float(times[start + loud[-1] + 1])
+                self._stuck.append((span, float(strength.mean())))
 
     def _add_silence(self, bits: Bits, times: Floats) -> None:
         # Half of any permitted level is too little, whatever the capture's scale and load.
@@ -109,32 +94,18 @@ class Continuity:
             for limit in (STRAY, C1_DROPOUT, WRONG_BITS):
                 yield Reading.missing(limit, "there is no telegram")
             return
-        found = self._stuck_bits(), self._stray_bits(), self._dropouts(), self._errors.readings()
-        for reading in chain(*found):
+        faults = self._faults.readings(self._strength)
+        for reading in chain(self._stuck_bits(), faults, self._quick_switches(), self._dropouts()):
             excused = trouble and reading.verdict == "fail"
             yield Reading.missing(reading.limit, trouble) if excused else reading
 
-    def _own(self, found: list[tuple[Span, float]]) -> list[Span]:
-        """Without what is so much weaker than the telegrams that it may be interference."""
-        return union(span for span, strength in found if strength > 0.6 * self._strength)
-
     def _stuck_bits(self) -> Iterator[Reading]:
-        for span in self._own(self._stuck):
+        # What is much weaker than the telegrams may be interference.
+        for span in union(x for x, strength in self._stuck if strength > 0.6 * self._strength):
             yield _fault(SEPARATION, span, "the signal stays at one bit value")
 
-    def _stray_bits(self) -> Iterator[Reading]:
-        yield Reading.within(STRAY, 0, 0)
-        for start, end in without(self._own(self._garbled), self._telegrams):
-            if end - start > FRAGMENT_BITS + _BLUR:
-                yield _fault(STRAY, (start, end), "a clean signal carries no valid telegram")
-        stretches = list(without(self._signal, self._telegrams))
-        ends = {end for span in self._telegrams for end in span}
-        for start, end in without(stretches, self._runs):
-            # What a switch leaves of a telegram has a separating run between it and the others.
-            adjoins = start in ends or end in ends
-            if end - start > (_BLUR if adjoins else FRAGMENT_BITS + _BLUR):
-                yield Reading.missing(STRAY, _BIT_ERRORS)
-        if any(end - start > _SWITCH for start, end in stretches):
+    def _quick_switches(self) -> Iterator[Reading]:
+        if any(end - start > _SWITCH for start, end in without(self._signal, self._telegrams)):
             reason = "there is no valid telegram for longer than one switch explains"
             yield Reading.missing(STRAY, reason)
 
@@ -166,9 +137,3 @@ def _fault(limit: Limit, span: Span, what: str) -> Reading:
 def _is_clean(strength: Floats) -> bool:
     """Whether so few bits are near the decision's threshold that next to none can be wrong."""
     return bool(np.mean(strength <= 0.4 * smooth(strength, 65)) < 0.02)
-
-
-def _may_be_bit_errors(values: NDArray[np.uint8]) -> bool:
-    """A telegram with errors nearly repeats itself. Noise does not hit the same bits each time."""
-    differs = values[_PERIOD:] != values[:-_PERIOD]
-    return bool(differs.mean() < 0.2) and not true_runs(~differs, _PERIOD + _BLUR)

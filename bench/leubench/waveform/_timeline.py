@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leubench.telegram import Reception, Shaped, UserData, receive
+from leubench.waveform._accounting import OWN_RUN
 from leubench.waveform._limits import (
     BIT_RATE,
     FEWEST_SEPARATING,
@@ -16,7 +17,6 @@ from leubench.waveform._limits import (
 from leubench.waveform._processing.clock import Bits
 from leubench.waveform._processing.filters import true_runs
 
-_OWN_RUN = 8  # the most equal bits in a row within a telegram
 _PAUSE = 500  # bits without signal, after which the receiver starts afresh
 _ENDLESS_RUN = 512  # a run this long may leave the telegram before it in an earlier window
 _SETTLING = 8  # bits at either end of a capture that the demodulators may get wrong
@@ -64,7 +64,7 @@ class Timeline:
                 first = previous.end
             run = found.separating_bits or 0
             # A short break within one telegram is a bit error rather than an inserted run.
-            if previous and found.repeats(self._found[-1]) and run > 4 * _OWN_RUN:
+            if previous and found.repeats(self._found[-1]) and run > 4 * OWN_RUN:
                 self._repeat_runs.add(run)
             self._found.append(found)
             self._explained.append((float(times[first]), found.end_s))
@@ -155,7 +155,7 @@ def _separation(bits: Bits, previous: Reception | None, following: Reception) ->
     if gap <= 0:
         return 0
     if run < gap:
-        too_few = gap + 2 * _OWN_RUN < FEWEST_SEPARATING
+        too_few = gap + 2 * OWN_RUN < FEWEST_SEPARATING
         return 0 if too_few and bits.present[previous.end : following.start].all() else None
     whole = run + _run_length(bits, last, 1) - 1
     return min(whole, MOST_SEPARATING) if gap <= MOST_SEPARATING else whole
@@ -169,7 +169,7 @@ def _resumed(bits: Bits, reception: Reception, *, backwards: bool) -> int:
     """
     index, step = (reception.start - 1, -1) if backwards else (reception.end, 1)
     run = _run_length(bits, index, step)
-    if not run or run > MOST_SEPARATING + _OWN_RUN:
+    if not run or run > MOST_SEPARATING + OWN_RUN:
         return 0
     beyond = bits.values[index::step]
     rest = beyond[run:-_SETTLING] ^ np.uint8(reception.inverted)

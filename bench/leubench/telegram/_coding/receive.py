@@ -53,6 +53,12 @@ def receive(bits: NDArray[np.uint8]) -> list[Reception]:
     return [Reception(user, *rest) for user, rest in zip(users, found, strict=True)]
 
 
+def may_be_fragment(bits: NDArray[np.uint8]) -> bool:
+    """Whether bits that are too few for the receiver are valid words, from some bit on."""
+    words = (bits[at : at + max(0, len(bits) - at) // 11 * 11].reshape(-1, 11) for at in range(11))
+    return any(VALID[each @ _WEIGHTS].all() for each in words)
+
+
 def _stretches(stream: NDArray[np.uint8], form: Format) -> Iterator[tuple[int, int]]:
     """The longest spans that repeat with the format's length, for at least its extra bits."""
     n = form.bits
