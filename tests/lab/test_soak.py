@@ -2,6 +2,7 @@
 
 import math
 from itertools import islice
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -135,3 +136,21 @@ def test_a_replay_on_a_rig_that_cannot_see_the_failure_has_no_verdict():
     assert command(*first, "virtual", "--shrink=0", "--out=first").status == 1
     replay = command(*first, "virtual:readers=bench-link", "--replay=first")
     assert (replay.status, "No move has shown it" in replay.text) == (3, True)
+
+
+def test_a_power_cycle_is_watched_on_every_output():
+    with served(PROJECT, ["A"], ["start-up-glitch"], readers="bench-link") as (virtual, text):
+        firmware = virtual.site.leus["A"].firmware
+        firmware.first_row = (None, firmware.first_row[1])
+        Path("rig.yaml").write_text(text)
+        done = command(
+            "soak",
+            PROJECT,
+            "--leu=A",
+            "--rig=rig.yaml",
+            "--seed=1",
+            "--power-cycles=.4",
+            "--changes=20",
+            "--shrink=0",
+        )
+    assert (done.status, "a telegram on output 2 is" in done.text) == (1, True)

@@ -129,3 +129,11 @@ def test_in_teardown(leubench_leu, afterwards):
 def test_a_failure_counts_in_whichever_phase_it_is_caught(capsys):
     result = inside(capsys, "--leubench-fault=silent-output", own=CAUGHT)
     assert (result.status, result.run.counts()) == (1, {"fail": 3})
+
+
+@pytest.mark.parametrize(
+    ("call", "fault"), [("read", "wrong-bit"), ("cycle_power", "start-up-glitch")]
+)
+def test_whatever_the_bench_sees_in_a_test_is_judged(capsys, call, fault):
+    own = f"def test_it(leubench_leu):\n    leubench_leu.show('stop')\n    leubench_leu.{call}()\n"
+    assert inside(capsys, f"--leubench-fault={fault}", own=own).run.verdict == "fail"

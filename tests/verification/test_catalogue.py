@@ -30,7 +30,10 @@ EXPECTED = {
     "short-separation": ("C", "Out of limits, though the data is right: separating_bits"),
     "slow-switching": ("C", "Out of limits, though the data is right: switching_time"),
     "forgets-table": ("C", "does not come back properly after a loss of power"),
-    "start-up-glitch": ("C", "At aspect stop: After power returned, a telegram is that of aspect"),
+    "start-up-glitch": (
+        "C",
+        "At aspect stop: During the power cycle, a telegram is that of aspect",
+    ),
     "brownout": ("C", "does not work over the whole range of its supply"),
     "silent-output": ("A", "Output 1 is silent throughout"),
     "garbled-output": ("A", "Output 1 never carries a valid telegram"),

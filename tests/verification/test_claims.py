@@ -377,3 +377,29 @@ def test_a_host_that_falls_behind_with_flashing_now_and_then_still_gets_its_verd
     monkeypatch.setattr(_Flasher, "check", late_twice)
     project = table("t.csv", ["A", "doubtful", "green(flashing)", "1", STOP[4]], CLEAR)
     assert run_virtual(project).verdict == "pass"
+
+
+def test_stopping_at_the_question_after_a_cut_does_not_erase_what_was_read():
+    project = table("t.csv", STOP, CLEAR, DEFAULT)
+    answers = ["", "", STOP[4], "", CLEAR[4], CLEAR[4], "", CLEAR[4], "q"]
+    options = ("--field", "--plan=aspects,cut-off", "--out=run")
+    assert command("verify", project, *options, answers=answers).status == 3
+    assert [step.verdict for step in leubench.read_record("run").steps[:3]] == [
+        "pass",
+        "pass",
+        "fail",
+    ]
+
+
+def test_q_is_no_reason_for_a_retry():
+    answers = ["", "", CLEAR[4], "r", "q", "", "", STOP[4]]
+    assert command("verify", table("t.csv", STOP), "--field", answers=answers).status == 3
+
+
+@pytest.mark.parametrize(("row", "verdict"), [(CLEAR, "fail"), (FAULT, "error")])
+def test_what_is_sent_with_the_supply_off_is_judged(row, verdict):
+    with served(readers="bench-link") as (virtual, text):
+        leu = virtual.site.leus["A"]
+        send = leu._send
+        leu._send = lambda at, sent: send(at, sent or (parse(row[4]),))
+        assert run_on(text, plan="power").verdict == verdict

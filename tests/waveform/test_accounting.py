@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from leubench.telegram import receive
-from leubench.waveform import wrong_bits
+from leubench.waveform._accounting import wrong_bits
 from waveform.synthesis import BIT_RATE, LONG, OTHER, SHORT, air_gap, repeat, run
 from waveform.test_steadiness import GOOD, RANDOM, RATES, both_interfaces, failed, measure, send
 

@@ -109,11 +109,25 @@ class LeuUnderTest:
         self._set(pattern, self._leu.aspect_of(pattern))
 
     def cycle_power(self) -> None:
-        """Switch the LEU off and on with the lamps as they are, and wait for its start."""
+        """Switch the LEU off and on with the lamps as they are, and judge how it comes back."""
         __tracebackhide__ = True
         with self._bench() as bench:
-            bench.controls.unpower()
-            bench.controls.supply()
+            read = [
+                name for name in self.outputs if bench.controls.rig.spec.readers_of(self.id, name)
+            ]
+            step = self._step(read[0], self._aspect) if read else None
+            if step is None or any(
+                self._aspect not in o.telegrams for o in self._leu.outputs.values()
+            ):
+                bench.controls.unpower()
+                bench.controls.supply()
+                self._gaps[Claim("The power cycle", reason="No telegram was there to show it.")] = (
+                    None
+                )
+                return
+            step = step.model_copy(update={"action": "recover"})
+            results = [(step, bench.perform(step))]
+        self._judge(results)
 
     def read(self, output: str | None = None) -> Telegram:
         """What an output sends now. It fails the test unless that is one valid telegram."""
@@ -123,9 +137,8 @@ class LeuUnderTest:
             outcome = bench.perform(step)
             if outcome.read is None:
                 raise Unable(outcome.message)
-        if len(sent := set(outcome.read)) != 1 or outcome.effect == "less restrictive":
-            self._note(step, outcome)
-        if len(sent) != 1:
+        self._note(step, outcome)
+        if len(sent := set(outcome.read)) != 1:
             message = f"The output sends {len(sent)} valid telegrams, not one."
             _demand([(step, Outcome(verdict="fail", message=message))])
         return decode(sent.pop(), self._project.layouts)

@@ -19,6 +19,7 @@ from leubench.verification import (
     not_tested,
     overall,
     reason,
+    remarks,
     warning,
 )
 
@@ -135,6 +136,7 @@ class Comparison:
         for name, run in (("Old", old), ("New", new)):
             if run.verdict != "pass" or warning(run):
                 yield f"{name} run: {reason(run)}"
+            yield from (f"{name} run: {remark}" for remark in remarks(run))
 
 
 def compare(

@@ -7,7 +7,7 @@ from leubench.base import InputError, RigError, clock
 from leubench.lab._soak.histogram import Histogram
 from leubench.lab._soak.moves import Move, check_recipe, moves
 from leubench.lab._soak.player import Player, Results
-from leubench.lab._soak.results import Failure, Shrunk, SoakEntry, SoakStart, Tally
+from leubench.lab._soak.results import Failure, Shrunk, SoakEntry, SoakStart, Tally, driver_of
 from leubench.lab._soak.shrink import Moves, shrink
 from leubench.verification import Controls, Unable, signal_claims
 
@@ -111,6 +111,7 @@ class Soak:
         """Raises `RigError` where the signal itself keeps the rig from judging it."""
         for step, outcome in results:
             self.tally.judged |= {m.name for m in outcome.measurements if m.verdict == "pass"}
+            self.tally.readers.add(driver_of(outcome))
             if step.aspect in self.tally.unseen:
                 self.tally.unseen.remove(step.aspect)
             if outcome.doubtful and not any(m.bounds and m.beyond for m in outcome.measurements):

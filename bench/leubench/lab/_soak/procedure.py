@@ -17,7 +17,7 @@ from leubench.evidence import fresh_directory, now
 from leubench.lab._soak.endurance import Soak
 from leubench.lab._soak.moves import Recipe
 from leubench.lab._soak.record import new_soak_record, read_soak
-from leubench.lab._soak.results import Original, SoakRun, SoakStart
+from leubench.lab._soak.results import Original, SoakRun, SoakStart, driver_of
 from leubench.lab._soak.views import soak_html
 from leubench.project import Project
 from leubench.rig import Rig, find_rig
@@ -65,6 +65,7 @@ def replayed_start(project: Project, place: Path) -> SoakStart:
     original = Original(
         supply=any(role.startswith("supply ") for role in roles),
         coverage=tuple(old.tally.coverage),
+        reader=driver_of(old.failure.outcome),
         broken=tuple(m.name for m in old.failure.outcome.measurements if m.verdict == "fail"),
     )
     update = {"replay": short, "changes": changes, "seconds": None, "original": original}

@@ -18,6 +18,8 @@ class Original(Stored):
     coverage: tuple[str, ...]
     broken: tuple[str, ...] = ()
     """The quantities that were out of limits."""
+    reader: str = ""
+    """The driver that found the failure."""
 
 
 class SoakStart(Stored):
@@ -53,6 +55,8 @@ class Tally(BaseModel):
     """What the readings left open, each kind once."""
     unseen: list[str] = []
     """The aspects that no move has shown yet."""
+    readers: set[str] = set()
+    """The drivers that have read something."""
     judged: set[str] = set()
     """The quantities that were found within their limits."""
 
@@ -120,6 +124,12 @@ class SoakRun:
         for name in self.start.original.broken if self.start.original else ():
             if name not in tally.judged and not self.failure:
                 yield Claim(name, reason="It failed then, and was not judged now.", essential=True)
+        if (
+            reader := self.start.original and self.start.original.reader
+        ) and reader not in tally.readers:
+            yield Claim(
+                f"What only {reader} can see", reason="It found the failure, and is not used now."
+            )
         for reason, count in tally.left_out.items():
             yield Claim(f"Left out {count:,} times: {reason.rstrip('.')}", essential=replay)
         if tally.unsure:
@@ -155,3 +165,8 @@ class SoakRun:
             made
         )
         return verdict.result, failed or f"{passed}."
+
+
+def driver_of(outcome: Outcome) -> str:
+    """A source is spelt "readers.1 (keysight-scope)"."""
+    return outcome.source.rpartition("(")[2].rstrip(")")

@@ -29,6 +29,7 @@ _FLASHING_TRIES = 5
 _POLL_S = 0.01
 _PLOTS_OF_FAILURES = 10
 _TIMING_TRIES = 3
+_RECONNECTED = Claim("The cable", reason="It was connected again by hand, and not read after that.")
 _READ_ONCE = Claim(
     "Both phases of a flashing aspect", reason="The bench does not know in which phase it was read."
 )
@@ -154,7 +155,9 @@ class Bench:
         if connected := self._while_connected(step, reader):
             return connected
         with self.controls.cable_cut(step.leu, step.output):
-            return self._without_leu(step, reader)
+            outcome = self._without_leu(step, reader)
+        by_hand = self._rig.spec.cable(step.leu, step.output) is None
+        return outcome.but(gaps=(*outcome.gaps, _RECONNECTED)) if by_hand else outcome
 
     def _unpower(self, step: Step) -> Outcome:
         if step.group:
@@ -183,19 +186,22 @@ class Bench:
         return self._look(step, reader)
 
     def _recover(self, step: Step) -> Outcome:
-        """The plan tries it at stop as well, where a proceed telegram on the way does most harm."""
+        """The plan has a step for each output. Any other power cycle is made once, for all."""
         reader, leu = self.controls.reader(step.leu, step.output), self._project.leus[step.leu]
-        aspects = [step.aspect]
-        if step.part == "power":
-            aspects.insert(0, most_restrictive(leu, self._project.layouts))
+        tries, outputs = [step], list(dict.fromkeys([step.output, *self._outputs.get(leu.id, ())]))
+        if step.part == "power":  # At stop as well, where a proceed telegram does most harm.
+            stop = leu.aspects[most_restrictive(leu, self._project.layouts)]
+            sent = leu.outputs[step.output].telegrams[stop.name]
+            update = {"aspect": stop.name, "lamps": stop.lamps, "expected": sent}
+            tries, outputs = [step.model_copy(update=update), step], [step.output]
         taken: list[Measurement] = []
-        for name in dict.fromkeys(aspects):
-            sent = leu.outputs[step.output].telegrams[name]
-            update = {"aspect": name, "lamps": leu.aspects[name].lamps, "expected": sent}
-            self._set_lamps(at := step.model_copy(update=update))
-            outcome = cycle_power(self.controls, self.judge, at, partial(self._look, at, reader))
+        for at in dict.fromkeys(tries):
+            self._set_lamps(at)
+            look = partial(self._look, at, reader)
+            outcome = cycle_power(self.controls, self.judge, at, outputs, look)
             if outcome.verdict != "pass":
-                return outcome.but(message=f"At aspect {name}: " * (at != step) + outcome.message)
+                lead = f"At aspect {at.aspect}: " * (at != step)
+                return outcome.but(message=lead + outcome.message)
             taken += (each for each in outcome.measurements if each.bounds and at != step)
         return outcome.but(measurements=(*taken, *outcome.measurements))
 

@@ -27,6 +27,7 @@ class FieldControls(Controls):
         super().__init__(project, rig)
         self._operator = operator
         self._at: str | None = None
+        self._disconnected = False
         self._skipped: dict[str, str] = {}
         self._step = Step(part="")
         self._named = ""
@@ -60,6 +61,9 @@ class FieldControls(Controls):
         self._at = None
 
     def again(self, step: Step, outcome: Outcome, reason: str) -> str | None:
+        # Only now, with the outcome on disk: the operator may stop at any question.
+        while self._disconnected:
+            self._disconnected = bool(self._ask("Enter when it is connected again"))
         if (
             outcome.verdict in ("pass", "not tested") and not outcome.doubtful
         ) or step.action == "group":
@@ -74,7 +78,7 @@ class FieldControls(Controls):
         return reason
 
     def _reason(self, question: str) -> str:
-        while not (reason := self._operator.ask(question).strip()):
+        while not (reason := self._ask(question)):
             pass
         return reason[:_LONGEST_REASON]
 
@@ -166,7 +170,7 @@ class FieldControls(Controls):
             yield
         finally:
             self._operator.say(f"RECONNECT THE CABLE to output {output} of {leu}.")
-        self._ask("Enter when it is connected again")
+        self._disconnected = True
 
 
 def _imported(name: str) -> str:

@@ -1,7 +1,7 @@
 """Switching an LEU off and on, with proof that it was off, and watching it come back."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from leubench.base import clock
@@ -12,7 +12,7 @@ from leubench.telegram import UserData
 from leubench.verification._judging.changes import is_harmless
 from leubench.verification._judging.durations import duration
 from leubench.verification._judging.telegrams import Judge, observed
-from leubench.verification._performing.controls import Controls
+from leubench.verification._performing.controls import PASTED, Controls
 from leubench.verification._steps import Outcome, Step
 
 _POLL_S = 0.01
@@ -25,40 +25,65 @@ _ALIKE = Claim("The loss of power", reason="This reader sees the same telegram w
 
 
 def cycle_power(
-    controls: Controls, judge: Judge, step: Step, look: Callable[[], Outcome]
+    controls: Controls,
+    judge: Judge,
+    step: Step,
+    outputs: Sequence[str],
+    look: Callable[[], Outcome],
 ) -> Outcome:
-    """With the step's lamps lit. `look` judges what is sent once the LEU has had its time."""
-    expected, reader = step.expected, controls.reader(step.leu, step.output)
-    assert expected
-    watching = controls.reader_that_is(Watcher, step.leu, step.output)
-    watcher: Watcher | None = controls.rig.device(watching) if watching else None
+    """With the step's lamps lit, under the eyes of the watchers of all these outputs.
+
+    `look` judges what the step's output sends once the LEU has had its time.
+    """
+    reader = controls.reader(step.leu, step.output)
+    on_cable = controls.rig.reader(reader).interface() == "c" if reader is not PASTED else False
+    watchers: dict[str, Watcher] = {
+        name: controls.rig.device(spec)
+        for name in outputs
+        if (spec := controls.reader_that_is(Watcher, step.leu, name))
+    }
     controls.unpower()
     unpowered = controls.read(reader).telegrams
-    if watcher:
+    for watcher in watchers.values():
         watcher.start_watching()
     took, seen = _power_up(controls, step, partial(controls.read, reader))
-    changes = watcher.changes() if watcher else []
-    resting = {*unpowered, *(change.telegram for change in changes[:1])}
-    for telegram in (*seen, *(change.telegram for change in changes)):
-        if (
-            telegram
-            and telegram not in resting
-            and not is_harmless(judge, step, telegram, [expected])
-        ):
-            message = f"After power returned, a telegram is {judge.name(telegram, step)}."
-            return judge.mismatch(observed(Reading((telegram,))), expected, telegram, message)
+    accounts = [(step.output, () if on_cable else unpowered, [*unpowered, *seen])]
+    for name, watcher in watchers.items():
+        sent = [change.telegram for change in watcher.changes()]
+        resting = () if watcher.interface() == "c" else tuple(filter(None, sent[:1]))
+        accounts.append((name, resting, list(filter(None, sent))))
+    for account in accounts:
+        if harmful := _harmful(judge, step, *account):
+            return harmful
     outcome = look()
     if outcome.verdict == "fail":
         return outcome.but(message=f"The LEU did not recover from a power cycle. {outcome.message}")
-    gaps = [_UNSEEN] * (watcher is None)
-    if expected in unpowered:
-        default = judge.project.leus[step.leu].outputs[step.output].telegrams.get(DEFAULT)
-        if outcome.on_cable or default not in (expected, None):
-            return outcome.but(verdict="not tested", doubtful=True, message=_STAYS_ON)
-        gaps.append(_ALIKE)
+    gaps = [_UNSEEN] * (len(watchers) < len(outputs))
+    default = judge.project.leus[step.leu].outputs[step.output].telegrams.get(DEFAULT)
+    follows = step.expected in unpowered
+    if (on_cable and unpowered) or (follows and default not in (step.expected, None)):
+        return outcome.but(verdict="not tested", doubtful=True, message=_STAYS_ON)
     if outcome.doubtful:
         return outcome
+    gaps += [_ALIKE] * follows
     return outcome.but(measurements=(*outcome.measurements, took), gaps=tuple(gaps)).settled()
+
+
+def _harmful(
+    judge: Judge, step: Step, output: str, resting: Sequence[UserData], sent: Sequence[UserData]
+) -> Outcome | None:
+    """`resting` is what a balise sent without its LEU, which the project may not give."""
+    own = judge.project.leus[step.leu].outputs[output].telegrams
+    here, expected = step.model_copy(update={"output": output}), own[step.aspect]
+    for telegram in sent:
+        unknown_default = (
+            DEFAULT not in own and telegram in resting and telegram not in own.values()
+        )
+        if not unknown_default and not is_harmless(judge, here, telegram, [expected]):
+            where = f" on output {output}" * (output != step.output)
+            message = f"During the power cycle, a telegram{where} is {judge.name(telegram, here)}."
+            return judge.mismatch(observed(Reading((telegram,))), expected, telegram, message)
+    return None
 
 
 def _power_up(

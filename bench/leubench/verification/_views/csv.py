@@ -2,7 +2,7 @@
 
 from leubench.documents import spreadsheet
 from leubench.verification._record import Record
-from leubench.verification._views.wording import explanation, headline, reason
+from leubench.verification._views.wording import explanation, headline, reason, remarks
 
 _CSV_COLUMNS = (
     "part leu group aspect output lamps step verdict effect details expected read "
@@ -13,7 +13,7 @@ _CSV_COLUMNS = (
 def as_csv(record: Record) -> bytes:
     run = record.run
     verdict = "incomplete" if run.verdict == "error" else run.verdict
-    line = f"{headline(run)}  {reason(run)}"
+    line = " ".join([f"{headline(run)}.", reason(run), *remarks(run)])
     rows = [_CSV_COLUMNS.split()]
     for index, (step, outcome) in enumerate(run.results()):
         attempts = run.attempts.get(index, [])
