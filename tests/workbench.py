@@ -28,7 +28,7 @@ LOG = Path("leubench-balises.jsonl")
 
 def telegram(speed=40, *, group=7, position=0, **header):
     header = {"M_VERSION": "2.0", "Q_MEDIA": "balise", "N_TOTAL": "2 balises", **header}
-    header |= {"M_MCOUNT": "255", "NID_C": "999", "Q_LINK": "unlinked"}
+    header = {"M_MCOUNT": "255", **header, "NID_C": "999", "Q_LINK": "unlinked"}
     header |= {"NID_BG": str(group), "N_PIG": str(position)}
     packet = {"packet": "65", "Q_DIR": "nominal", "NID_TSR": str(position), "D_TSR": "10 m"}
     packet |= {"L_TSR": "100 m", "V_TSR": f"{speed} km/h"}

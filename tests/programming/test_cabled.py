@@ -1,12 +1,14 @@
 """A transparent balise on a live cable sends its LEU's telegram, whatever it holds."""
 
+from pathlib import Path
+
 import pytest
 
 from leubench.programming._log.file import read_log
 from leubench.project._load import load_project
 from leubench_stubs._trackside.senders import shaped
 from runs import PROJECT
-from workbench import LOG, command, held, states, workbench
+from workbench import LOG, NEW, command, held, states, telegram, workbench
 
 SAMPLE = load_project(PROJECT)
 # Here the default telegram is the very one that the LEU sends at stop.
@@ -83,3 +85,11 @@ def test_restoring_a_transparent_balise_needs_the_operators_word(bench):
     assert bench.run("balise", "restore", "--yes").status == 2
     assert bench.run("balise", "restore", "--yes", "--uncabled").status == 0
     assert held(bench.place.balise) == OPEN
+
+
+def test_without_a_fault_telegram_in_the_data_a_verification_lists_the_cable(bench):
+    rows = [f"A,stop,red,1,{telegram(0).hex}", f"A,default,,1,{NEW.hex}"]
+    Path("p.csv").write_text("\n".join(["leu,aspect,lamps,output,telegram", *rows]))
+    bench.lay("T1", NEW, kind="transparent")
+    result = bench.run("balise", "verify", "p.csv", "--json")
+    assert (result.status, "no LEU was cabled" in str(result.json["not_covered"])) == (0, True)

@@ -241,3 +241,21 @@ def test_a_paper_for_single_balises_names_the_rest_of_their_group():
     proven(NEW, telegram(position=1))
     result = command("balise", "labels", "--serial", "B1")
     assert (result.status, "balise 2. The group is not whole" in result.text) == (0, True)
+
+
+def test_a_wrong_telegram_stands_though_the_balise_then_drops_out():
+    desk = Desk()
+    desk.run("program")
+    present = desk.balise
+    desk.balise = lambda: None if "bad" in desk.events else present()
+    assert desk.run("verify", "other").verdict == "error"
+    assert not desk.paper()[0]
+
+
+def test_an_operation_that_was_broken_off_is_listed_until_the_next_write():
+    desk = Desk()
+    assert desk.run("program", *["ok"] * 4, "error").verdict == "error"
+    assert desk.run("verify").verdict == "pass"
+    assert "It was broken off" in desk.paper()[1]
+    desk.run("program")
+    assert "It was broken off" not in desk.paper()[1]

@@ -189,3 +189,45 @@ def test_a_type_that_one_programmer_told_counts_where_the_next_does_not(bench):
     balise.serial = "B2"
     result = bench.run("balise", "verify", project, *FIRST, "--uncabled")
     assert (result.status, "The programmer does not report it" in result.text) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ({"M_MCOUNT": "7"}, {"M_MCOUNT": "8"}, "M_MCOUNT does not match"),
+        ({"M_MCOUNT": "254"}, {}, "M_MCOUNT 254"),
+        ({"M_DUP": "1"}, {"M_DUP": "2"}, "their packets differ"),
+    ],
+)
+def test_outputs_that_only_their_headers_make_a_group_are_checked_as_one(first, second, words):
+    rows = [
+        f"A,stop,red,{n + 1},{telegram(position=n, **h).hex}" for n, h in enumerate([first, second])
+    ]
+    Path("p.csv").write_text("\n".join(["leu,aspect,lamps,output,telegram", *rows]))
+    for each in (("load", "p.csv", *VIRTUAL, "--yes"), ("export", "p.csv", "--out", "out")):
+        result = command(*each)
+        assert (result.status, words in result.text) == (1, True)
+
+
+def test_export_keeps_the_tables_numbers_and_names_what_the_headers_promise():
+    first, second = telegram(**THREE), telegram(position=1, **THREE)
+    Path("zero.csv").write_text(f"group,balise,telegram\nN,0,{first.hex}\nN,1,{second.hex}")
+    result = command("export", "zero.csv", "--out", "out")
+    assert (result.status, "N_TOTAL promises it" in result.text) == (0, True)
+    assert Path("out/group_N_0_fixed.hex").read_text().strip() == first.hex
+
+
+def test_a_paper_for_one_serial_number_names_the_column_that_was_not_read(bench):
+    Path("p.csv").write_text(f"group,balise,telegram,telegram new\nN,1,{OLD.hex},{NEW.hex}")
+    bench.lay("S1")
+    assert bench.program("p.csv", "--yes").status == 0
+    result = command("balise", "certificate", "p.csv", "--serial", "S1", "--json")
+    assert "telegram new" in str(result.json["not_covered"])
+
+
+def test_one_telegram_for_places_of_two_lists_is_named(bench):
+    for name in "AB":
+        bench.lay(name)
+        assert bench.program(write_table({name: [NEW]}, f"{name}.csv"), "--yes").status == 0
+    listed = str(command("balise", "certificate", "--json").json["not_covered"])
+    assert "Balise A holds its telegram too, as group A, balise 1" in listed

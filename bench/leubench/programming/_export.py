@@ -8,8 +8,8 @@ from pathlib import Path
 from leubench.base import file_stems, require_empty, write_file
 from leubench.documents import spreadsheet
 from leubench.programming._leus.loading import data_problems
-from leubench.programming._work_list.jobs import Refused, project_list, require_approved
-from leubench.project import DEFAULT, FIXED, Leu, Project
+from leubench.programming._work_list.jobs import Refused, project_list, promised, require_approved
+from leubench.project import DEFAULT, FIXED, Leu, Project, all_telegrams
 from leubench.telegram import Shaped, UserData, shape_many
 
 INDEX = "index.csv"
@@ -39,10 +39,11 @@ def exported(project: Project, leus: Sequence[Leu]) -> Iterator[Exported]:
         if names == set(project.leus) or any(balise.leu in names for balise in group.balises):
             for number, balise in enumerate(group.balises, 1):
                 if balise.fixed:
-                    cells = {"group": group.id, "balise": str(number)}
+                    label = balise.label or str(number)
+                    cells = {"group": group.id, "balise": label}
                     aspect = DEFAULT if balise.kind == "transparent" else FIXED
                     cells |= {"aspect": aspect} if aspect == DEFAULT else {}
-                    yield Exported(("group", group.id, str(number), aspect), cells, balise.fixed)
+                    yield Exported(("group", group.id, label, aspect), cells, balise.fixed)
 
 
 def as_files(items: Sequence[Exported], spelling: str, *, shaped: bool) -> dict[str, bytes]:
@@ -83,4 +84,12 @@ def export_project(
         write_file(out / name, data)
     gaps = [place for place in work.gaps if place.leu in {leu.id for leu in leus}]
     lacking = [f"No file for {place}: the project gives it no default telegram." for place in gaps]
-    return len(items), [*project.problems, *lacking]
+    groups = {item.cells["group"] for item in items}
+    absent = [place for place in work.missing if place.group in groups]
+    absent += promised(
+        [item.telegram for item in items if not item.cells["group"]], all_telegrams(project)
+    )
+    lacking += [
+        f"No file for {place}: N_TOTAL promises it, and the data lacks it." for place in absent
+    ]
+    return len(items), [*project.problems, *project.caveats, *lacking]

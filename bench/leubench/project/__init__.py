@@ -10,13 +10,9 @@ if TYPE_CHECKING:
         announced_keys,
         group_problems,
         loop_identity,
+        unfit_holders,
     )
-    from leubench.project._header_checks import (
-        header_problems,
-        misnumbered,
-        misplaced,
-        part_problems,
-    )
+    from leubench.project._header_checks import header_problems, misnumbered, part_problems
     from leubench.project._headers import Address, address_of, fingerprint, header_of
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of

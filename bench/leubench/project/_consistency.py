@@ -2,7 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from leubench.project._header_checks import header_problems, message_problems
+from leubench.project._header_checks import (
+    Holder,
+    header_problems,
+    implied_groups,
+    message_problems,
+    misplaced,
+)
 from leubench.project._model import DEFAULT, Balise, Group, Project
 from leubench.telegram import UserData, check_group, decode
 
@@ -34,6 +40,20 @@ def group_problems(
         for problem in (message_problems if group.missing else check_group)(balises):
             problems.setdefault(problem, where)
     return [where + problem for problem, where in problems.items()] or headers
+
+
+def unfit_holders(project: Project) -> dict[Holder, list[str]]:
+    """What is wrong with each group, and with each output that is in none."""
+    found = misplaced(project)
+    for group in project.groups.values():
+        found[group.id] = found.get(group.id) or group_problems(
+            project, group, project.telegrams_of
+        )
+    for group in implied_groups(project):
+        problems = group_problems(project, group, project.telegrams_of)
+        for holder in ((b.leu, b.output) for b in group.balises if b.leu and b.output):
+            found.setdefault(holder, [f"in group {group.id}, {each}" for each in problems])
+    return found
 
 
 def all_telegrams(project: Project) -> Iterator[UserData]:

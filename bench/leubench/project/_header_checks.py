@@ -6,7 +6,7 @@ All of this holds for part of a group too.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from leubench.project._headers import address_in_name, address_of, header_of, usual_address
-from leubench.project._model import DEFAULT, Group, Output, Project
+from leubench.project._model import DEFAULT, Balise, Group, Output, Project
 from leubench.telegram import UserData, check_group
 
 Holder = str | tuple[str, str]
@@ -20,6 +20,7 @@ _TWIN = {1: 1, 2: -1}
 def misplaced(project: Project) -> dict[Holder, list[str]]:
     """What is wrong, for each holder of telegrams that it concerns."""
     found: dict[Holder, list[str]] = {}
+    holder: Holder
     # By the identity of a group or loop: who uses it, and for which N_PIG if not for all.
     users: dict[str, dict[Holder, set[int] | None]] = {}
     for group in project.groups.values():
@@ -33,8 +34,6 @@ def misplaced(project: Project) -> dict[Holder, list[str]]:
             positions = users.setdefault(_identity(telegram), {}).setdefault(holder, set())
             assert positions is not None
             positions.add(header_of(telegram).get("N_PIG", 0))
-    for holder, problem in _unnamed_group_problems(project):
-        found[holder] = found[holder] or [problem]
     for identity, holders in users.items():
         for holder, others in _sharing(holders):
             names = " and by ".join(map(_name, others[:_MOST_NAMED]))
@@ -110,23 +109,25 @@ def _misnamed(group: Group) -> Iterator[str]:
             yield f"the balise called {balise.name} has {address}"
 
 
-def _outside_groups(project: Project) -> Iterator[tuple[Holder, Output]]:
+def _outside_groups(project: Project) -> Iterator[tuple[tuple[str, str], Output]]:
     for leu in project.leus.values():
         for output in leu.outputs.values():
             if not output.group:
                 yield (leu.id, output.id), output
 
 
-def _unnamed_group_problems(project: Project) -> Iterator[tuple[Holder, str]]:
+def implied_groups(project: Project) -> Iterator[Group]:
     """Outputs in no group still make groups, by their headers."""
-    groups: dict[str, dict[int, tuple[Holder, Output]]] = {}
-    for holder, output in _outside_groups(project):
+    groups: dict[str, dict[int, Balise]] = {}
+    for (leu, _), output in _outside_groups(project):
         if address := usual_address(output.telegrams.values()):
-            groups.setdefault(address.group, {})[address.n_pig] = (holder, output)
+            members = groups.setdefault(address.group, {})
+            members[address.n_pig] = Balise(None, leu, output.id)
+            for telegram in output.telegrams.values():
+                for n_pig in range(max(header_of(telegram).get("N_TOTAL", 0), address.n_pig) + 1):
+                    members.setdefault(n_pig, Balise())
     for name, members in groups.items():
-        sent = (members[n][1].telegrams if n in members else {} for n in range(max(members) + 1))
-        for problem in header_problems(sent):
-            yield from ((holder, f"in group {name}, {problem}") for holder, _ in members.values())
+        yield Group(name, tuple(members[n_pig] for n_pig in sorted(members)))
 
 
 def _output_problems(output: Output) -> Iterator[str]:

@@ -94,7 +94,7 @@ class Operations:
                 uncabled = ", which must be without its cable" * (balise.kind != "fixed")
                 question = f"Write {job.place} to balise {balise.serial}{uncabled}?"
                 require(self.operator, Consent.WRITE, question)
-            doubt = job.like_an_leu or job.telegram in before.telegrams
+            doubt = job.like_an_leu or job.fault_unknown or job.telegram in before.telegrams
             self._carry_out(report, Task("program", str(job.place), job.telegram), mark_first=doubt)
             self._name_twins(report, job)
         self._offer_restore(report)
@@ -107,8 +107,9 @@ class Operations:
             balise, before = look.balise, look.content
             safeguards.right_type(job, balise, self.history)
             look.require_no_cable()
-            doubt = balise.kind != "fixed" and job.like_an_leu and before.telegram == job.telegram
-            if doubt:
+            may_be_cabled = balise.kind != "fixed" and before.telegram == job.telegram
+            doubt = may_be_cabled and (job.like_an_leu or job.fault_unknown)
+            if doubt and job.like_an_leu:
                 question = f"An LEU may send this telegram too. Is {balise.serial} without a cable?"
                 require(self.operator, Consent.UNCABLED, question)
             self._carry_out(report, Task("verify", str(job.place), job.telegram, vouched=doubt))

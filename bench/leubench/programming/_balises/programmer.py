@@ -75,8 +75,11 @@ class Equipment:
                     self.confirm(balise)
                     doubted = heard and _silent(reading) and str(spec) not in self._hearing
                     check = self._heard_by_programmer_alone(spec) if doubted else None
-                except Swapped:
-                    raise  # and it is not known whose reading that was
+                except Swapped as swap:
+                    # With no other balise in sight, a valid telegram can only be this one's.
+                    if reading.telegrams and not swap.found:
+                        yield str(spec), reading
+                    raise
                 except (RigError, KeyboardInterrupt):
                     yield str(spec), reading
                     raise

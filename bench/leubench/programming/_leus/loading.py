@@ -14,10 +14,9 @@ from leubench.project import (
     Output,
     Project,
     announced_keys,
-    group_problems,
     loop_identity,
-    misplaced,
     table_of,
+    unfit_holders,
 )
 from leubench.rig import DeviceSpec, LeuPort, LoopModem
 from leubench.verification import Controls
@@ -72,7 +71,7 @@ class Item:
 
 def data_problems(project: Project, leus: Sequence[Leu]) -> list[str]:
     """What makes the telegrams and keys of these LEUs unfit to be loaded."""
-    problems, wrong = [], misplaced(project)
+    problems, wrong = [], unfit_holders(project)
     for leu in leus:
         for output in leu.outputs.values():
             here = f"{leu.id}, output {output.id}"
@@ -89,8 +88,7 @@ def data_problems(project: Project, leus: Sequence[Leu]) -> list[str]:
     names = {leu.id for leu in leus}
     for group in project.groups.values():
         if any(balise.leu in names for balise in group.balises):
-            found = wrong.get(group.id) or group_problems(project, group, project.telegrams_of)
-            problems += [f"group {group.id}: {problem}" for problem in found]
+            problems += [f"group {group.id}: {problem}" for problem in wrong[group.id]]
     return problems
 
 

@@ -1,13 +1,16 @@
 """What a PASS on balises is taken to mean, and which of it the log proves."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, takewhile
 
+from leubench.base import fold
 from leubench.evidence import Claim
 from leubench.programming._balise_content import clipped
 from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.entries import minute
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Job, Kind, Place, WorkList, left_unread
+from leubench.telegram import UserData
 
 STANDING = {
     "good": "good",
@@ -75,7 +78,14 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
         reason = "The rig has no separate reader, so the proof rests on the programmer alone."
         yield Claim(f"An independent reading of {balise}", reason=reason)
     if begun.vouched:
-        yield Claim(f"That no LEU was cabled to {balise}", reason="That is the operator's word.")
+        reason = "An LEU may send this telegram too, so that rests on the operator's word."
+        yield Claim(f"That no LEU was cabled to {balise}", reason=reason)
+    since_written = takewhile(
+        lambda each: not each.is_proven_write, chain([proof], proof.earlier())
+    )
+    for each in [each for each in since_written if each.state == "unproven"][-1:]:
+        reason = f"It was broken off on {minute(each.begun.time)}: {each.message}"
+        yield Claim(f"An earlier operation on {balise}", "undecided", reason)
     for seen in [each for each in proof.doubts if not each.content.shows(proof.telegram)][-1:]:
         reason = f"It sent {seen.content} on {minute(seen.time)}. " + (
             "That was put down to an LEU's cable, and it has not been verified since."
@@ -135,8 +145,27 @@ def disputes(
 ) -> list[Claim]:
     """The log's conflicts in which a named balise has a part, but for balises told of already."""
     ours, known = set(named), set(told)
-    return [
-        Claim(each.balise.title, "undecided", str(each))
+    claims = [
+        Claim(each.balise.title, "undecided", str(each), each.balise in ours and not each.later)
         for each in conflicts(history)
         if ours & {each.balise, each.later} and not known & {each.balise, each.later}
     ]
+    return [*claims, *_namesakes(history, named)]
+
+
+def _namesakes(history: History, named: Collection[Operation]) -> Iterator[Claim]:
+    """What the log cannot settle: two lists may name one place, and two tools one balise."""
+    first: dict[UserData, Operation] = {}
+    for each in history.good():
+        first.setdefault(each.telegram, each)
+    unfit = {fold(each.begun.serial): each for each in history.latest() if each.state != "good"}
+    for each in named:
+        twin = first.get(each.telegram, each).begun
+        if twin.project != each.begun.project and twin.place != each.begun.place:
+            reason = (
+                f"Balise {twin.serial} holds its telegram too, as {twin.place} of {twin.project}."
+            )
+            yield Claim(f"That the identity of {each.begun.place} is unique", reason=reason)
+        if other := unfit.get(fold(each.begun.serial)):
+            reason = f"It may be the same as {each.begun.serial}. Log: {STANDING[other.state]}."
+            yield Claim(other.title, "undecided", reason)

@@ -86,6 +86,10 @@ class Operation:
         return sent
 
     @property
+    def is_proven_write(self) -> bool:
+        return self.begun.action in _WRITES and self.state in ("good", "restored")
+
+    @property
     def meant(self) -> UserData | None:
         """The telegram, unless the balise is known only from a failed reading."""
         return None if self.telegram == _NO_TELEGRAM else self.telegram
@@ -98,7 +102,7 @@ class Operation:
             return Claim(subject, "proven")
         losses = 0
         for each in self.earlier():
-            if each.begun.action in _WRITES and each.state in ("good", "restored"):
+            if each.is_proven_write:
                 losses = each.losses
                 break
             if each.speaks_against(self.telegram):

@@ -10,7 +10,7 @@ from leubench.programming._balise_content import clipped
 from leubench.programming._log import claims as of_log
 from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.history import History, Operation
-from leubench.programming._work_list.jobs import Place, WorkList, promised
+from leubench.programming._work_list.jobs import Place, WorkList, left_unread, promised
 
 
 @dataclass
@@ -112,6 +112,7 @@ def _for_balises(history: History, work: WorkList | None, serials: Sequence[str]
     claims = [_unknown(serial) for serial in found if not found[serial]]
     claims += of_log.rejected(bad, essential=bool(serials))
     if work:
+        claims += left_unread(work.project, essential=False)
         places = {str(job.place): job for job in work.jobs}
         kinds = {each: job.kind for each in good if (job := places.get(each.begun.place))}
         against = {each: of_log.misfit(each, places.get(each.begun.place)) for each in good}

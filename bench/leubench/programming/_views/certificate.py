@@ -18,7 +18,8 @@ from leubench.project import fingerprint
 _SCOPE = (
     "Each balise listed as proven was powered anew and read through the air gap, and sent the "
     "user data in the appendix, equal in every bit. For a transparent balise that is its default "
-    "telegram. This says nothing about its installation, its LEU, or what was done to it later."
+    "telegram. This says nothing about the design rules, its installation, its LEU, or what was "
+    "done to it later."
 )
 _NAMED_ON_PAGE_ONE = 4
 

@@ -8,7 +8,7 @@ from typing import Literal
 from leubench.base import InputError, bounded, choices, find, fold, quote
 from leubench.evidence import Claim, some
 from leubench.programming._balise_content import identity
-from leubench.project import DEFAULT, Balise, Project, group_problems, header_of, misplaced
+from leubench.project import DEFAULT, FAULT, Balise, Project, header_of, unfit_holders
 from leubench.telegram import Layouts, UserData, check, decode, load_layouts, shape
 
 Kind = Literal["fixed", "transparent", "unknown"]
@@ -47,6 +47,8 @@ class Job:
     """An LEU may send this very telegram, as far as is known."""
     context: tuple[str, ...] = ()
     """What is wrong with the telegram in its group."""
+    fault_unknown: bool = False
+    """Its LEU's fault telegram is not in the data, and so may be this one."""
 
     def takes(self, kind: Kind) -> bool:
         return {self.kind, kind} != {"fixed", "transparent"}
@@ -198,16 +200,17 @@ def project_list(project: Project) -> WorkList:
             continue
         output = project.leus[place.leu].outputs[place.output]
         if default := output.telegrams.get(DEFAULT):
-            jobs.append(Job(place, default, "transparent", default in live, context))
+            unknown = FAULT not in output.telegrams
+            jobs.append(Job(place, default, "transparent", default in live, context, unknown))
         else:
             gaps.append(place)
     return WorkList(project, jobs, gaps, missing)
 
 
 def _places(project: Project) -> Iterator[tuple[Place, Balise, tuple[str, ...]]]:
-    wrong = misplaced(project)
+    wrong = unfit_holders(project)
     for group in project.groups.values():
-        context = tuple(wrong.get(group.id) or group_problems(project, group, project.telegrams_of))
+        context = tuple(wrong[group.id])
         for number, balise in enumerate(group.balises, 1):
             label = balise.label or str(number)
             yield Place(group.id, label, balise.leu or "", balise.output or ""), balise, context
