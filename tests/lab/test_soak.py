@@ -121,7 +121,8 @@ def test_the_first_format_of_the_record_still_opens():
 def test_the_second_format_of_the_record_opens_with_its_scope():
     run = read_soak(SAMPLES / "soak-v2.jsonl")
     assert soak_json(run)["not_covered"] == [
-        "The electrical signal at C output 1. It was not measured."
+        "Power cycle. The sequence held no such move.",
+        "The electrical signal at C output 1. It was not measured.",
     ]
     assert b"PASS (simulated) for LEU C only; 1 thing not covered" in soak_html(run)
 
@@ -154,3 +155,11 @@ def test_a_power_cycle_is_watched_on_every_output():
             "--shrink=0",
         )
     assert (done.status, "a telegram on output 2 is" in done.text) == (1, True)
+
+
+def test_a_kind_of_move_that_was_never_drawn_is_not_covered():
+    options = ("--rig=virtual:readers=bench-link", "--changes=3", "--seed=1", "--json")
+    assert (
+        "Glitch; Power cycle. The sequence held no such move."
+        in command("soak", LAB, *options).json["not_covered"]
+    )

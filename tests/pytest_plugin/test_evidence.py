@@ -137,3 +137,18 @@ def test_a_failure_counts_in_whichever_phase_it_is_caught(capsys):
 def test_whatever_the_bench_sees_in_a_test_is_judged(capsys, call, fault):
     own = f"def test_it(leubench_leu):\n    leubench_leu.show('stop')\n    leubench_leu.{call}()\n"
     assert inside(capsys, f"--leubench-fault={fault}", own=own).run.verdict == "fail"
+
+
+def test_a_check_that_is_meant_to_fail_does_not_hide_a_dead_output(capsys):
+    own = (
+        "def test_it(leubench_leu):\n    leubench_leu.show('1')\n"
+        "    with pytest.raises(AssertionError):\n        leubench_leu.check('stop')\n"
+    )
+    assert inside(capsys, "--leubench-fault=silent-output", own=own).run.verdict == "fail"
+
+
+@pytest.mark.parametrize("call", ["read", "check"])
+def test_a_test_says_what_its_reader_cannot_see(capsys, call):
+    run = inside(capsys, own=f"def test_it(leubench_leu):\n    leubench_leu.{call}()\n").run
+    listed = [claim.subject for claim in run.claims()]
+    assert (run.verdict, "The electrical signal at A output 1" in listed) == ("pass", True)

@@ -403,3 +403,19 @@ def test_what_is_sent_with_the_supply_off_is_judged(row, verdict):
         send = leu._send
         leu._send = lambda at, sent: send(at, sent or (parse(row[4]),))
         assert run_on(text, plan="power").verdict == verdict
+
+
+def test_a_wrong_reading_on_file_is_recorded_before_the_operator_can_stop():
+    project, wrong = table("t.csv", STOP, CLEAR), table("read.csv", [*CLEAR[:4], SLOW[4]])
+    first = command("verify", project, "--field", "--readings", wrong, "--out=run", answers=["q"])
+    again = command("verify", project, "--field", "--resume=run", answers=["", "", STOP[4]])
+    assert (first.status, again.status) == (3, 1)
+
+
+def test_a_reading_of_a_power_cycle_stands_though_the_next_is_declined():
+    with served(readers="bench-link") as (_, text):
+        rig = {key: value for key, value in yaml.safe_load(text).items() if key != "readers"}
+        Path("rig.yaml").write_text(yaml.safe_dump(rig))
+        options = ("--field", "--rig=rig.yaml", "--plan=power")
+        done = command("verify", TABLE, *options, answers=["", CLEAR[4], "s", "flat battery", ""])
+    assert (done.status, "During the power cycle" in done.text) == (1, True)

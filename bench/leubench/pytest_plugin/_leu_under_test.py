@@ -10,7 +10,7 @@ from leubench.evidence import Claim, Measurement, told
 from leubench.lab import KEY, Player, Recipe, Soak, SoakRun, SoakStart, WorkerRig, failure_lines
 from leubench.project import DARK, FAULT, LampPattern
 from leubench.telegram import Telegram, decode
-from leubench.verification import Bench, Outcome, Step, Unable, explanation, left_open
+from leubench.verification import Bench, Outcome, Step, Unable, explanation, signal_claims
 
 
 def fault_text(step: Step, outcome: Outcome) -> str:
@@ -57,11 +57,13 @@ class LeuUnderTest:
         return against
 
     def _note(self, step: Step, outcome: Outcome) -> None:
-        """Only a step that expects what the lamps call for says something about the LEU."""
-        telegrams = self._leu.outputs[step.output].telegrams
-        fair = step.expected == telegrams.get(self._leu.aspect_of(step.lamps))
-        worse = outcome.verdict == "fail" or (outcome.doubtful and not self._against)
-        if fair and worse:
+        """Whatever a test expects, the LEU is held to what the lamps call for."""
+        due = self._leu.outputs[step.output].telegrams.get(self._leu.aspect_of(step.lamps))
+        if step.expected != due:
+            if due is None or outcome.read is None or set(outcome.read) == {due}:
+                return
+            outcome = Outcome(verdict="fail", message="It does not send what the lamps call for.")
+        if outcome.verdict == "fail" or (outcome.doubtful and not self._against):
             message = f"{step.label}: {outcome.message}"
             self._against = outcome.but(message=message, read=None, plots=())
 
@@ -70,7 +72,7 @@ class LeuUnderTest:
         for result in results:
             self._note(*result)
         _demand(results)
-        self._gaps |= dict.fromkeys(c for _, outcome in results for c in left_open(outcome))
+        self._gaps |= dict.fromkeys(signal_claims(results))
         for taken in (m for _, outcome in results for m in outcome.measurements):
             kept = self._measured.get(taken.name)
             if taken.value is not None and (kept is None or taken.value > (kept.value or 0)):
@@ -121,12 +123,15 @@ class LeuUnderTest:
             ):
                 bench.controls.unpower()
                 bench.controls.supply()
-                self._gaps[Claim("The power cycle", reason="No telegram was there to show it.")] = (
-                    None
-                )
+                unseen = Claim("The power cycle", reason="No telegram was there to show it.")
+                self._gaps[unseen] = None
                 return
-            step = step.model_copy(update={"action": "recover"})
-            results = [(step, bench.perform(step))]
+            others = (self._step(name, self._aspect) for name in read[1:])
+            steps = [step.model_copy(update={"action": "recover"}), *others]
+            results = [(each, bench.perform(each)) for each in steps]
+        for name in (name for name in self.outputs if name not in read):
+            subject = f"The start-up of output {name} of {self.id}"
+            self._gaps[Claim(subject, reason="The rig has no reader there.")] = None
         self._judge(results)
 
     def read(self, output: str | None = None) -> Telegram:
@@ -138,6 +143,7 @@ class LeuUnderTest:
             if outcome.read is None:
                 raise Unable(outcome.message)
         self._note(step, outcome)
+        self._gaps |= dict.fromkeys(signal_claims([(step, outcome)]))
         if len(sent := set(outcome.read)) != 1:
             message = f"The output sends {len(sent)} valid telegrams, not one."
             _demand([(step, Outcome(verdict="fail", message=message))])

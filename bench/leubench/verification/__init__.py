@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from leubench.base import door
 
 if TYPE_CHECKING:
-    from leubench.verification._claims import left_open, signal_claims
+    from leubench.verification._claims import signal_claims
     from leubench.verification._diagnosis.causes import diagnose
     from leubench.verification._entries import (
         Attempt,

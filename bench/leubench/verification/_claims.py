@@ -54,8 +54,12 @@ def signal_claims(results: Results) -> Iterator[Claim]:
     gaps: dict[Claim, tuple[dict[str, None], dict[str, None]]] = {}
     measured: dict[str, bool] = {}
     beyond_cable: dict[str, bool] = {}
+    worded: dict[Claim, None] = {}
     for step, outcome in results:
         if outcome.verdict != "pass":
+            continue
+        if step.action == "test" and outcome.gaps:  # They sum up the test's own steps already.
+            worded |= dict.fromkeys(outcome.gaps)
             continue
         place = f"{step.subject} {step.place}".strip()
         if step.output:
@@ -64,12 +68,13 @@ def signal_claims(results: Results) -> Iterator[Claim]:
             measured[place] = measured.get(place, False) or electrical
             if step.action in ("show", "cut", "unpower"):
                 beyond_cable[place] = beyond_cable.get(place, False) or not outcome.on_cable
-        for claim in left_open(outcome):
+        for claim in _left_open(outcome):
             names, places = gaps.setdefault(replace(claim, subject=""), ({}, {}))
             names[claim.subject], places[place] = None, None
     for claim, (names, places) in gaps.items():
         yield replace(claim, subject=f"{', '.join(names)} at {some(places, ', ')}")
-    yield from beyond_our_methods(m.name for _, outcome in results for m in outcome.measurements)
+    taken = (m.name for _, outcome in results for m in outcome.measurements)
+    yield from worded | dict.fromkeys(beyond_our_methods(taken))
     if ends := [place for place in beyond_cable if not beyond_cable[place]]:
         reason = "Only the LEU's end of the cable was read."
         yield Claim(f"The balise or loop on {some(ends, ', ')}", reason=reason)
@@ -77,7 +82,7 @@ def signal_claims(results: Results) -> Iterator[Claim]:
         yield Claim(f"The electrical signal at {some(blind, ', ')}", reason="It was not measured.")
 
 
-def left_open(outcome: Outcome) -> Iterator[Claim]:
+def _left_open(outcome: Outcome) -> Iterator[Claim]:
     yield from outcome.gaps
     for each in outcome.measurements:
         for claim in each.claims() if each.verdict != "pass" else ():

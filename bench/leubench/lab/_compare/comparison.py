@@ -98,6 +98,9 @@ class Comparison:
                 yield Claim(
                     pair.step.label, reason="The old run was made before there was such a step."
                 )
+        if any(pair.step.action == "test" for pair in self.same):
+            reason = "Their records hold verdicts and measurements only."
+            yield Claim("The telegrams that the lab's own tests read", reason=reason)
         yield from (claim for claim in self.new.run.claims() if claim.state != "proven")
 
     def decided(self) -> Verdict:

@@ -132,6 +132,9 @@ class SoakRun:
             )
         for reason, count in tally.left_out.items():
             yield Claim(f"Left out {count:,} times: {reason.rstrip('.')}", essential=replay)
+        for kind in () if replay or self.failure else ("glitch", "power cycle"):
+            if not any(each.startswith(kind) for each in (*tally.made, *tally.left_out)):
+                yield Claim(kind.capitalize(), reason="The sequence held no such move.")
         if tally.unsure:
             # Among thousands of changes, the host is slow for a few.
             taken = sum(histogram.count for histogram in tally.timings.values())

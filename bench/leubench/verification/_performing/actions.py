@@ -64,15 +64,13 @@ class Bench:
             if outcome.read is not None:
                 self._seen.note(step, outcome)
 
-    def is_contradicted(self, step: Step) -> bool:
-        """Whether the readings hold a wrong telegram for a step."""
-        outcome = self._readings.judge(self.judge, step) if self._readings else None
-        return outcome is not None and outcome.verdict == "fail"
+    def on_file(self, step: Step) -> Outcome | None:
+        """What the readings say of a step, if they hold a telegram for it."""
+        return self._readings.judge(self.judge, step) if self._readings else None
 
     def perform(self, step: Step) -> Outcome:
         """Raises `RigError` where the rig, not the device, has failed."""
-        outcome = self._readings.judge(self.judge, step) if self._readings else None
-        tries = 0
+        outcome, tries = self.on_file(step), 0
         while outcome is None:
             try:
                 self.controls.begin(step)

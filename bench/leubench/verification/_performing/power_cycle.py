@@ -44,16 +44,19 @@ def cycle_power(
     }
     controls.unpower()
     unpowered = controls.read(reader).telegrams
+    # Each reading is judged before the next is asked for, which the operator may decline.
+    harm = partial(_harmful, judge, step, step.output, () if on_cable else unpowered)
+    if harmful := harm(unpowered):
+        return harmful
     for watcher in watchers.values():
         watcher.start_watching()
-    took, seen = _power_up(controls, step, partial(controls.read, reader))
-    accounts = [(step.output, () if on_cable else unpowered, [*unpowered, *seen])]
+    took, seen = _power_up(controls, step, partial(controls.read, reader), harm)
+    if harmful := harm(seen):
+        return harmful
     for name, watcher in watchers.items():
         sent = [change.telegram for change in watcher.changes()]
         resting = () if watcher.interface() == "c" else tuple(filter(None, sent[:1]))
-        accounts.append((name, resting, list(filter(None, sent))))
-    for account in accounts:
-        if harmful := _harmful(judge, step, *account):
+        if harmful := _harmful(judge, step, name, resting, list(filter(None, sent))):
             return harmful
     outcome = look()
     if outcome.verdict == "fail":
@@ -87,18 +90,20 @@ def _harmful(
 
 
 def _power_up(
-    controls: Controls, step: Step, read: Callable[[], Reading]
-) -> tuple[Measurement, list[UserData]]:
-    """The recovery time, and what was read until then. It returns after the whole start-up time."""
+    controls: Controls,
+    step: Step,
+    read: Callable[[], Reading],
+    harm: Callable[[Sequence[UserData]], Outcome | None],
+) -> tuple[Measurement, Sequence[UserData]]:
+    """The recovery time, and the last reading. It returns after the whole start-up time."""
     limit, start_up_s = controls.project.limits.recovery_s, controls.options.power_on_s
     earliest = clock()
     controls.supply(wait=False)
     latest, missed = clock(), 0.0
-    seen: list[UserData] = []
     while True:
         began = clock()
-        seen += read().telegrams
-        if step.expected in seen or began - latest > max(start_up_s, 2 * (limit or 0)):
+        seen, overdue = read().telegrams, began - latest > max(start_up_s, 2 * (limit or 0))
+        if step.expected in seen or overdue or harm(seen):
             break
         missed = began - latest
         time.sleep(_POLL_S)

@@ -22,7 +22,8 @@ def pending(run: Run) -> list[int]:
 def to_do(run: Run, bench: Bench) -> list[int]:
     """The pending steps, and those that passed earlier but have a wrong reading now."""
     passed = (i for i in run.attempts if run.outcome(i).verdict == "pass")
-    return sorted([*pending(run), *(i for i in passed if bench.is_contradicted(run.steps[i]))])
+    wrong = (i for i in passed if (o := bench.on_file(run.steps[i])) and o.verdict == "fail")
+    return sorted([*pending(run), *wrong])
 
 
 def _refuse_another_leu(run: Run, devices: Devices) -> None:
@@ -80,10 +81,18 @@ def safely(work: Callable[[], None], close: Callable[[], None]) -> str:
 
 def _work(run: Run, bench: Bench, store: Callable[[Entry], None]) -> None:
     bench.recall(run)
+    remaining = []
+    # What a file holds has been read already, so nothing may come between it and the record.
+    with uninterrupted():
+        for index in to_do(run, bench):
+            if bench.on_file(run.steps[index]):
+                store(attempt(bench, run, index, ""))
+            else:
+                remaining.append(index)
     devices = bench.open()
     _refuse_another_leu(run, devices)
     store(devices)
-    for index in to_do(run, bench):
+    for index in remaining:
         reason: str | None = ""
         while reason is not None:
             store(made := attempt(bench, run, index, reason))
