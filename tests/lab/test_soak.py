@@ -124,7 +124,7 @@ def test_the_second_format_of_the_record_opens_with_its_scope():
         "Power cycle. The sequence held no such move.",
         "The electrical signal at C output 1. It was not measured.",
     ]
-    assert b"PASS (simulated) for LEU C only; 1 thing not covered" in soak_html(run)
+    assert b"PASS (simulated) for LEU C only; 2 things not covered" in soak_html(run)
 
 
 def test_a_soak_whose_captures_stay_clipped_has_no_verdict():

@@ -243,12 +243,13 @@ def test_a_paper_for_single_balises_names_the_rest_of_their_group():
     assert (result.status, "balise 2. The group is not whole" in result.text) == (0, True)
 
 
-def test_a_wrong_telegram_stands_though_the_balise_then_drops_out():
+@pytest.mark.parametrize("reading", ["other", "garbled"])
+def test_a_wrong_reading_stands_though_the_balise_then_drops_out(reading):
     desk = Desk()
     desk.run("program")
     present = desk.balise
     desk.balise = lambda: None if "bad" in desk.events else present()
-    assert desk.run("verify", "other").verdict == "error"
+    assert desk.run("verify", reading).verdict == "error"
     assert not desk.paper()[0]
 
 

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import leubench
+from leubench.telegram import decode, describe, encode
 from papers import pages
 from runs import PROJECT, SAMPLES
 from workbench import LOG, NEW, OLD, command, states, telegram
@@ -231,3 +232,24 @@ def test_one_telegram_for_places_of_two_lists_is_named(bench):
         assert bench.program(write_table({name: [NEW]}, f"{name}.csv"), "--yes").status == 0
     listed = str(command("balise", "certificate", "--json").json["not_covered"])
     assert "Balise A holds its telegram too, as group A, balise 1" in listed
+
+
+def marked(user):
+    described = describe(decode(user))
+    described["packets"].append({"packet": "254", "Q_DIR": "both"})
+    return encode(described)
+
+
+@pytest.mark.parametrize(
+    ("stop", "default", "status"),
+    [
+        (NEW, marked(telegram(M_MCOUNT="254")), 0),
+        (NEW, telegram(M_MCOUNT="254"), 0),
+        (marked(telegram(M_MCOUNT="254")), NEW, 1),
+    ],
+    ids=["marked default", "unmarked default", "marked aspect"],
+)
+def test_the_data_and_not_packet_254_says_which_telegram_is_a_default_one(stop, default, status):
+    rows = [f"A,stop,red,1,{stop.hex}", f"A,default,,1,{default.hex}"]
+    Path("p.csv").write_text("\n".join(["leu,aspect,lamps,output,telegram", *rows]))
+    assert command("export", "p.csv", "--out", "out").status == status

@@ -6,6 +6,7 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.project._consistency import (
+        DEFAULT_MARK,
         all_telegrams,
         announced_keys,
         group_problems,

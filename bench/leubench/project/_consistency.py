@@ -9,10 +9,12 @@ from leubench.project._header_checks import (
     message_problems,
     misplaced,
 )
-from leubench.project._model import DEFAULT, Balise, Group, Project
+from leubench.project._headers import with_packets
+from leubench.project._model import DEFAULT, RESERVED, Balise, Group, Project
 from leubench.telegram import UserData, check_group, decode
 
 LOOP_ANNOUNCEMENT = 134
+DEFAULT_MARK = 254
 
 
 def group_problems(
@@ -46,14 +48,30 @@ def unfit_holders(project: Project) -> dict[Holder, list[str]]:
     """What is wrong with each group, and with each output that is in none."""
     found = misplaced(project)
     for group in project.groups.values():
-        found[group.id] = found.get(group.id) or group_problems(
-            project, group, project.telegrams_of
-        )
+        found[group.id] = found.get(group.id) or _problems_by_role(project, group)
     for group in implied_groups(project):
-        problems = group_problems(project, group, project.telegrams_of)
+        problems = _problems_by_role(project, group)
         for holder in ((b.leu, b.output) for b in group.balises if b.leu and b.output):
             found.setdefault(holder, [f"in group {group.id}, {each}" for each in problems])
     return found
+
+
+def _problems_by_role(project: Project, group: Group) -> list[str]:
+    """Packet 254 excuses nothing in a telegram that the data gives as a regular one."""
+
+    def by_role(balise: Balise) -> Mapping[str, UserData]:
+        sent = project.telegrams_of(balise)
+        if balise.fixed and balise.kind != "fixed":
+            return sent
+        return {aspect: t if aspect in RESERVED else _unmarked(t) for aspect, t in sent.items()}
+
+    return group_problems(project, group, by_role)
+
+
+def _unmarked(telegram: UserData) -> UserData:
+    packets = decode(telegram).packets
+    kept = [packet.bits for packet in packets if packet.nid != DEFAULT_MARK]
+    return telegram if len(kept) == len(packets) else with_packets(telegram, kept)
 
 
 def all_telegrams(project: Project) -> Iterator[UserData]:

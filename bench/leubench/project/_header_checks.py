@@ -131,6 +131,8 @@ def implied_groups(project: Project) -> Iterator[Group]:
 
 
 def _output_problems(output: Output) -> Iterator[str]:
+    if output.loop and any(map(address_of, output.telegrams.values())):
+        yield "it feeds a loop, but a telegram has a balise's header"
     aspects: dict[str, list[str]] = {}
     for aspect, telegram in output.telegrams.items():
         aspects.setdefault(str(address_of(telegram) or _identity(telegram)), []).append(aspect)

@@ -51,6 +51,12 @@ def usual_address(telegrams: Iterable[UserData]) -> Address | None:
     return max(sorted(counts), key=counts.__getitem__, default=None)
 
 
+def with_packets(telegram: UserData, packets: Iterable[str]) -> UserData:
+    """A balise's header, followed by these packets' bits."""
+    bits = telegram.bits
+    return UserData("".join([bits[:_HEADER_BITS], *packets]).ljust(len(bits), "1"))
+
+
 def fingerprint(telegram: UserData) -> str:
     """Short enough to compare by eye between a label, a certificate and the screen."""
     return hashlib.sha256(bytes(telegram)).hexdigest()[:8].upper()

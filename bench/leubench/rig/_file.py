@@ -1,5 +1,7 @@
 """The rig file, format version 1: which devices there are and how they are wired."""
 
+import os
+import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -87,6 +89,8 @@ class DeviceSpec:
         names = ("command", "unit", "node", "channel")
         values = self.settings.model_dump()
         place = {name: values[name] for name in names if name in values}
+        if "command" in place:
+            place["command"] = [os.path.realpath(shutil.which(w) or w) for w in place["command"]]
         link = connection(values)
         return repr([link, place] if link or "command" in place else [self.driver, values])
 

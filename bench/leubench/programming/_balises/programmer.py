@@ -76,8 +76,8 @@ class Equipment:
                     doubted = heard and _silent(reading) and str(spec) not in self._hearing
                     check = self._heard_by_programmer_alone(spec) if doubted else None
                 except Swapped as swap:
-                    # With no other balise in sight, a valid telegram can only be this one's.
-                    if reading.telegrams and not swap.found:
+                    # With no other balise in sight, a signal can only be this one's.
+                    if not _silent(reading) and not swap.found:
                         yield str(spec), reading
                     raise
                 except (RigError, KeyboardInterrupt):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from leubench.programming._balise_content import identity, titled
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Place
-from leubench.project import DEFAULT, FIXED, misnumbered, part_problems
-from leubench.telegram import UserData
+from leubench.project import DEFAULT, DEFAULT_MARK, FIXED, misnumbered, part_problems
+from leubench.telegram import UserData, decode
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,8 @@ def _numbered_from_zero(history: History) -> set[tuple[str, str]]:
 
 def _sent(each: Operation) -> dict[str, UserData]:
     on_an_leu = each.kind == "transparent" or not Place.named(each.begun.place).group
+    if each.kind == "unknown":
+        on_an_leu |= any(packet.nid == DEFAULT_MARK for packet in decode(each.telegram).packets)
     return {DEFAULT if on_an_leu else FIXED: each.telegram}
 
 
