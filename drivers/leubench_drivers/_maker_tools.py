@@ -110,6 +110,7 @@ class ToolReader:
             signal=True,
             inverted=any(run.inverted for run in runs),
             coverage=len(found) / len(telegrams),
+            other_bits=(len(telegrams) - len(found)) * min(len(each.bits) for each in telegrams),
         )
 
     def close(self) -> None:

@@ -6,7 +6,10 @@ import re
 import pytest
 import yaml
 
+from leubench import InputError
+from leubench.base._fixtures import fixture
 from leubench.project._load import load_project
+from leubench.project._read_outs import load_readings
 from leubench.telegram import parse, shape
 from leubench.verification._record import read_record
 from runs import PROJECT, TABLE, served, table_rows, write_rows
@@ -146,3 +149,22 @@ def test_the_one_reader_is_used_and_no_lamp_is_driven(tmp_path):
         "fail",
         "pass",
     ]
+
+
+@pytest.mark.parametrize(("place", "told"), [("A,2", False), ("A,1", True), ("Z,2", True)])
+def test_a_row_that_names_another_balise_than_its_outputs_is_told_of(tmp_path, place, told):
+    project = load_project(fixture("lab/project.yaml"))
+    row = f"A,stop,1,{place},{project.leus['A'].outputs['1'].telegrams['stop'].hex}"
+    (tmp_path / "read.csv").write_text(f"leu,aspect,output,group,balise,telegram\n{row}")
+    assert ("ANOTHER BALISE" in str(load_readings(tmp_path / "read.csv", project).limits)) == told
+
+
+def test_a_file_that_names_an_output_is_never_taken_for_the_fixed_balise(tmp_path):
+    project, folder = load_project(fixture("lab/project.yaml")), tmp_path / "read"
+    folder.mkdir()
+    sent = project.leus["A"].outputs["1"].telegrams["2"].hex
+    (folder / "A_output1_aspect2.txt").write_text(sent)
+    assert [(r.sender.leu, r.aspect) for r in load_readings(folder, project).found] == [("A", "2")]
+    (folder / "A_output1_second.txt").write_text(sent)
+    with pytest.raises(InputError, match="no aspect"):
+        load_readings(folder, project)

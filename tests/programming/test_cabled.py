@@ -1,9 +1,12 @@
 """A transparent balise on a live cable sends its LEU's telegram, whatever it holds."""
 
+from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
+from leubench.programming._balises.programmer import Equipment
 from leubench.programming._log.file import read_log
 from leubench.project._load import load_project
 from leubench_stubs._trackside.senders import shaped
@@ -93,3 +96,13 @@ def test_without_a_fault_telegram_in_the_data_a_verification_lists_the_cable(ben
     bench.lay("T1", NEW, kind="transparent")
     result = bench.run("balise", "verify", "p.csv", "--json")
     assert (result.status, "no LEU was cabled" in str(result.json["not_covered"])) == (0, True)
+
+
+def test_no_cable_excuses_a_balise_that_is_known_to_be_a_fixed_one(bench):
+    fixed = (PROJECT, "--group", "B", "--balise", "1")
+    bench.lay("F1", kind="fixed")
+    assert bench.program(*fixed, "--yes").status == 0
+    balise, identify = bench.place.balise, Equipment.balise
+    balise.memory = shaped(OPEN)
+    with patch.object(Equipment, "balise", lambda self: replace(identify(self), kind="unknown")):
+        assert (bench.run("balise", "verify", *fixed).status, states()) == (1, {"F1": "failed"})

@@ -260,3 +260,11 @@ def test_an_operation_that_was_broken_off_is_listed_until_the_next_write():
     assert "It was broken off" in desk.paper()[1]
     desk.run("program")
     assert "It was broken off" not in desk.paper()[1]
+
+
+def test_a_first_look_that_is_broken_off_is_listed():
+    desk = Desk()
+    desk.run("program")
+    assert desk.run("verify", "ok", "error").verdict == "error"
+    certified, told = desk.paper()
+    assert (certified, "the balise may have been the cause" in told) == (True, True)

@@ -253,3 +253,10 @@ def test_the_data_and_not_packet_254_says_which_telegram_is_a_default_one(stop, 
     rows = [f"A,stop,red,1,{stop.hex}", f"A,default,,1,{default.hex}"]
     Path("p.csv").write_text("\n".join(["leu,aspect,lamps,output,telegram", *rows]))
     assert command("export", "p.csv", "--out", "out").status == status
+
+
+def test_packet_254_excuses_nothing_in_a_balise_that_says_it_is_a_fixed_one(bench):
+    bench.lay("S1", kind="fixed")
+    assert bench.program(write_table({"N": [marked(telegram(M_MCOUNT="254"))]}), "-y").status == 0
+    result = command("balise", "certificate")
+    assert (result.status, "M_MCOUNT 254" in result.text) == (1, True)

@@ -139,12 +139,13 @@ def test_whatever_the_bench_sees_in_a_test_is_judged(capsys, call, fault):
     assert inside(capsys, f"--leubench-fault={fault}", own=own).run.verdict == "fail"
 
 
-def test_a_check_that_is_meant_to_fail_does_not_hide_a_dead_output(capsys):
+@pytest.mark.parametrize("fault", ["silent-output", "low-level"])
+def test_a_check_that_is_meant_to_fail_hides_no_fault(capsys, fault):
     own = (
         "def test_it(leubench_leu):\n    leubench_leu.show('1')\n"
         "    with pytest.raises(AssertionError):\n        leubench_leu.check('stop')\n"
     )
-    assert inside(capsys, "--leubench-fault=silent-output", own=own).run.verdict == "fail"
+    assert inside(capsys, f"--leubench-fault={fault}", own=own, rig="virtual").run.verdict == "fail"
 
 
 @pytest.mark.parametrize("call", ["read", "check"])

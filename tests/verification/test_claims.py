@@ -419,3 +419,8 @@ def test_a_reading_of_a_power_cycle_stands_though_the_next_is_declined():
         options = ("--field", "--rig=rig.yaml", "--plan=power")
         done = command("verify", TABLE, *options, answers=["", CLEAR[4], "s", "flat battery", ""])
     assert (done.status, "During the power cycle" in done.text) == (1, True)
+
+
+def test_a_power_cycle_that_is_read_on_the_cable_says_nothing_of_the_balise():
+    run = leubench.verify(TABLE, rig=LINK, plan="power", out="run")
+    assert "Only the LEU's end of the cable was read" in str(run.not_covered)

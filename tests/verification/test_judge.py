@@ -48,6 +48,7 @@ BADLY_SHAPED = read((VECTORS / "broken.csv").read_text().split()[1].split(";")[0
         (Reading((SENT["2"], SENT["1"], SENT["2"])), "changes while the lamps do not"),
         (Reading((SENT["2"],), inverted=True), "inverted"),
         (Reading((SENT["2"],), coverage=0.6), "fills 60%"),
+        (Reading((SENT["2"],), coverage=0.97, other_bits=521), "about 521 bits"),
         (Reading((SENT["2"],), (BADLY_SHAPED,)), "aperiodicity"),
         (Reading((SENT["2"],), measurements=(LOW,)), "c1_level is 11 Vpp"),
         (Reading((UserData(SENT["2"].bits[:210]),)), "not in the project"),

@@ -24,6 +24,8 @@ from leubench.waveform import (
 Load = TestLoad | Literal["usual"]
 """With "usual", the user named none. With None, the user wants no measurement judged."""
 
+_FEW_BITS = 32
+
 
 @dataclass(frozen=True)
 class Examined:
@@ -82,7 +84,7 @@ def _claims(analysis: Analysis) -> Iterator[Claim]:
     if not analysis.telegrams:
         yield Claim("A telegram", "refuted", _no_telegram(analysis))
     yield from _telegram_claims(analysis)
-    if analysis.telegrams and analysis.coverage < 0.99:
+    if analysis.telegrams and (analysis.coverage < 0.99 or analysis.other_bits > _FEW_BITS):
         share = math.floor(analysis.coverage * 100)
         yield Claim("The rest of the capture", reason=f"Telegrams fill only {share} % of it.")
     if analysis.signal:

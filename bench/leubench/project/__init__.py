@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         group_problems,
         loop_identity,
         unfit_holders,
+        unmarked,
     )
     from leubench.project._header_checks import header_problems, misnumbered, part_problems
     from leubench.project._headers import Address, address_of, fingerprint, header_of

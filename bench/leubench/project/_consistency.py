@@ -63,12 +63,13 @@ def _problems_by_role(project: Project, group: Group) -> list[str]:
         sent = project.telegrams_of(balise)
         if balise.fixed and balise.kind != "fixed":
             return sent
-        return {aspect: t if aspect in RESERVED else _unmarked(t) for aspect, t in sent.items()}
+        return {aspect: t if aspect in RESERVED else unmarked(t) for aspect, t in sent.items()}
 
     return group_problems(project, group, by_role)
 
 
-def _unmarked(telegram: UserData) -> UserData:
+def unmarked(telegram: UserData) -> UserData:
+    """Without the packet that marks a default telegram."""
     packets = decode(telegram).packets
     kept = [packet.bits for packet in packets if packet.nid != DEFAULT_MARK]
     return telegram if len(kept) == len(packets) else with_packets(telegram, kept)

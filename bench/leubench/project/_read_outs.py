@@ -46,6 +46,7 @@ _Place = tuple[Sender, str]
 _MAX_WORDS = 40
 _ADDRESS = re.compile(r"(?<![0-9])(?=([0-9]{1,4})[ _-]([0-9]{1,5})[ _-]([0-7])(?![0-9]))")
 _OUTPUT = re.compile(r"\b(?:[saou]|(?:out|output|sortie|ausgang|uscita) ?)0*([0-9]{1,2})\b")
+_NUMBERED = re.compile(r"\b(?:aspect|begriff|fahrbegriff|aspetto) ?([0-9]+)\b")
 _BALISE = re.compile(r"\b(?:b|(?:balise|boa) ?)0*([0-9])\b")
 
 
@@ -58,6 +59,7 @@ def load_readings(path: Path, project: Project) -> ReadOuts:
         if entry.telegram is not None or entry.silent:
             place, by_header = matcher.place(entry)
             found.append(ReadOut(*place, entry.telegram, entry.origin, by_header))
+            context.problems += matcher.contradictions(entry, place[0])
             continue
         if entry.leu or entry.balise:
             matcher.place(entry)
@@ -136,6 +138,21 @@ class _Matcher:
             raise entry.origin.error(f"its header is that of {place[0]}, but its name is not")
         return place, True
 
+    def contradictions(self, entry: Entry, output: Sender) -> Iterator[str]:
+        """A row of an LEU may name the balise as well, and swapped balises show only there."""
+        fed = self._fed.get((output.leu, output.output))
+        if entry.leu and fed:
+            other_group = entry.group and not _loosely(entry.group, [fed.group])
+            if other_group or (entry.balise and not _loosely(entry.balise, [fed.balise, fed.name])):
+                yield (
+                    f"{entry.origin} names ANOTHER BALISE than the one that {fed} feeds, which is "
+                    f"balise {fed.balise} of group {fed.group}."
+                )
+
+    @cached_property
+    def _fed(self) -> dict[tuple[str, str], Sender]:
+        return {(each.leu, each.output): each for each in self._telegrams if each.group}
+
     def _address_in(self, name: str) -> Address | None:
         found = (Address(*map(int, match)) for match in _ADDRESS.findall(name))
         return address_in_name(name) or next(filter(self._by_address.get, found), None)
@@ -165,6 +182,8 @@ class _Matcher:
         shown = [
             (s, aspect) for s in senders if s.leu and (aspect := _aspect_in(rest, leus[s.leu]))
         ]
+        if _OUTPUT.search(rest) and any(sender.leu for sender in senders):
+            return shown
         return shown or [(sender, FIXED) for sender in senders if not sender.leu]
 
     @cached_property
@@ -312,6 +331,7 @@ def _aspect_in(name: str, leu: Leu) -> str | None:
     """A bare number may only count the files, so it is never taken for an aspect."""
     words = f" {bare(name)} "
     found = {a for a in leu.aspects if f" {bare(a)} " in words and re.search(r"[^\d ]", bare(a))}
+    found |= set(_NUMBERED.findall(words)) & set(leu.aspects)
     found = {
         a for a in found if not any(a != b and f" {bare(a)} " in f" {bare(b)} " for b in found)
     }

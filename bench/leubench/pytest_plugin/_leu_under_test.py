@@ -9,8 +9,11 @@ from leubench.base import InputError, RigError, choices, find, printable, quote
 from leubench.evidence import Claim, Measurement, told
 from leubench.lab import KEY, Player, Recipe, Soak, SoakRun, SoakStart, WorkerRig, failure_lines
 from leubench.project import DARK, FAULT, LampPattern
+from leubench.rig import Reading
 from leubench.telegram import Telegram, decode
 from leubench.verification import Bench, Outcome, Step, Unable, explanation, signal_claims
+
+_Results = list[tuple[Step, Outcome]]
 
 
 def fault_text(step: Step, outcome: Outcome) -> str:
@@ -57,22 +60,17 @@ class LeuUnderTest:
         return against
 
     def _note(self, step: Step, outcome: Outcome) -> None:
-        """Whatever a test expects, the LEU is held to what the lamps call for."""
-        due = self._leu.outputs[step.output].telegrams.get(self._leu.aspect_of(step.lamps))
-        if step.expected != due:
-            if due is None or outcome.read is None or set(outcome.read) == {due}:
-                return
-            outcome = Outcome(verdict="fail", message="It does not send what the lamps call for.")
         if outcome.verdict == "fail" or (outcome.doubtful and not self._against):
             message = f"{step.label}: {outcome.message}"
             self._against = outcome.but(message=message, read=None, plots=())
 
-    def _judge(self, results: list[tuple[Step, Outcome]]) -> None:
+    def _judge(self, results: _Results, asked: _Results | None = None) -> None:
+        """The LEU is held to what the lamps call for, and the test to what it has `asked`."""
         __tracebackhide__ = True
         for result in results:
             self._note(*result)
-        _demand(results)
         self._gaps |= dict.fromkeys(signal_claims(results))
+        _demand(results if asked is None else asked)
         for taken in (m for _, outcome in results for m in outcome.measurements):
             kept = self._measured.get(taken.name)
             if taken.value is not None and (kept is None or taken.value > (kept.value or 0)):
@@ -163,8 +161,16 @@ class LeuUnderTest:
         aspect = self._aspect if aspect is None else self._known("aspect", aspect, names)
         outputs = self.outputs if output is None else [self._one(output)]
         with self._bench() as bench:
-            results = [(s, bench.perform(s)) for s in (self._step(o, aspect) for o in outputs)]
-        self._judge(results)
+            results = [
+                (s, bench.perform(s)) for s in (self._step(o, self._aspect) for o in outputs)
+            ]
+            asked = []
+            for due, seen in results:
+                step, outcome = self._step(due.output, aspect), seen
+                if step.expected != due.expected and seen.read is not None:
+                    outcome = bench.judge.telegram(step, Reading(seen.read, signal=seen.signal))
+                asked.append((step, outcome))
+        self._judge(results, asked)
 
     def change(self, before: str, after: str) -> float:
         """Make and judge a change of aspect. Gives the slowest output's switching time in ms."""
@@ -249,7 +255,7 @@ class LeuUnderTest:
         return found
 
 
-def _demand(results: list[tuple[Step, Outcome]]) -> None:
+def _demand(results: _Results) -> None:
     __tracebackhide__ = True
     if wrong := [result for result in results if result[1].verdict == "fail"]:
         raise _fault("\n".join(fault_text(*result) for result in wrong), *wrong[0])

@@ -65,6 +65,8 @@ class Reading:
     taken: tuple[float, float] | None = None
     """The earliest and the latest time, by `leubench.base.clock`, between which the samples were
     taken. Without it, that was at any time during `read`."""
+    other_bits: int = 0
+    """How many bits' worth of that time the telegrams do not fill."""
 
 
 @runtime_checkable

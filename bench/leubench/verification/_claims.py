@@ -66,7 +66,7 @@ def signal_claims(results: Results) -> Iterator[Claim]:
             # A reader of bits measures a switching time and counts separating bits, but no more.
             electrical = any(each.name.endswith("_rate") for each in outcome.measurements)
             measured[place] = measured.get(place, False) or electrical
-            if step.action in ("show", "cut", "unpower"):
+            if step.action in ("show", "cut", "unpower", "recover", "supply"):
                 beyond_cable[place] = beyond_cable.get(place, False) or not outcome.on_cable
         for claim in _left_open(outcome):
             names, places = gaps.setdefault(replace(claim, subject=""), ({}, {}))

@@ -65,6 +65,10 @@ class Analysis:
     """The capture holds the other interface's signal, as `unusable` explains."""
     _plots: Callable[[], list[Plot]] = field(repr=False)
 
+    @property
+    def other_bits(self) -> int:
+        return round((1 - self.coverage) * self.duration_s * BIT_RATE)
+
     def plots(self) -> list[Plot]:
         """Lists, dictionaries and numbers only; `render_svg` draws one."""
         return self._plots()

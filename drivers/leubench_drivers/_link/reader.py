@@ -46,12 +46,14 @@ class LinkReader(LinkDevice):
             raise RigError("the device did not power the balise anew before it listened")
         bits = _array(capture.bits)
         runs = receive(bits)
+        explained, whole = _explained(bits, runs), max(len(bits), self._wanted)
         return Reading(
             telegrams=tuple(telegram for telegram, _ in groupby(run.user_data for run in runs)),
             shaped=tuple(shaped for shaped, _ in groupby(run.shaped for run in runs)),
             signal=len(bits) > 0,
             inverted=any(run.inverted for run in runs),
-            coverage=_explained(bits, runs) / max(len(bits), self._wanted),
+            coverage=explained / whole,
+            other_bits=whole - explained,
             measurements=tuple(wrong_bits(bits, runs)),
         )
 

@@ -82,6 +82,7 @@ class Scope(ABC):
             measurements=tuple(found.measurements),
             plots=found.plots,
             taken=shot.taken,
+            other_bits=found.other_bits,
         )
 
     def _capture(self) -> Shot:

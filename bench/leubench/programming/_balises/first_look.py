@@ -29,11 +29,12 @@ class FirstLook:
     readings: list[tuple[str, Reading]] = field(default_factory=list)
     fault: str = ""
     """What it has logged against the balise."""
-    _uncabled: bool = False
+    _complete: bool = False
 
     def __post_init__(self) -> None:
         self._last = next(reversed(self.keeper.history.of(self.balise.serial)), None)
         self._known = self._last.holding if self._last else None
+        self._has_no_cable = "fixed" in (self.balise.kind, self._last and self._last.kind)
 
     @property
     def content(self) -> Content:
@@ -41,9 +42,12 @@ class FirstLook:
 
     def take(self, equipment: Equipment, job: Job | None) -> None:
         self._hold(self._wrong_type(job))
+        if job and self._last and self._last.does(job):
+            self._has_no_cable |= job.kind == "fixed"
         for each in equipment.readings(self.balise, _ROUNDS):
             self.readings.append(each)
             self._hold(self.against(self._own()))
+        self._complete = True
 
     def against(self, seen: Content) -> str:
         """Steady silence speaks only against a balise that is known to hold a telegram."""
@@ -63,13 +67,17 @@ class FirstLook:
                     f"{seen} It seems to be cabled to a live LEU, which hides its own content. "
                     f"Disconnect the cable; if there is none, give {Consent.UNCABLED}"
                 )
-            self._uncabled = True
+            self._has_no_cable = True
             self._hold(self.against(self.content))
 
     def leave(self, compared_with: Job | None) -> None:
         """No operation follows that would take the readings to the log."""
         own, seen = self._own(), self.content
-        if self.fault or not self.readings or seen.shows(self._known):
+        if self.fault:
+            return
+        if not self.readings or seen.shows(self._known):
+            if self._known and not self._complete:  # The balise may be why it was broken off.
+                self._log(Content(steady=False))
             return
         if compared_with and own.steady and not own.shows(compared_with.telegram):
             task = Task("verify", str(compared_with.place), compared_with.telegram)
@@ -77,7 +85,7 @@ class FirstLook:
             self.keeper.finish(operation, lambda: Proof(False, f"The balise sends {own}.", own))
         elif self.keeper.log.hash or not seen.signal:
             # A steady telegram that nothing contradicts is not worth a new log.
-            self._log(cabled=bool(self._from_an_leu()))
+            self._log(seen, cabled=bool(self._from_an_leu()) and not own.telegrams)
 
     def _wrong_type(self, job: Job | None) -> str:
         """To be laid down for another place by mistake is no fault of a balise."""
@@ -97,7 +105,7 @@ class FirstLook:
         return next(filter(self._an_leus, self.content.telegrams), None)
 
     def _an_leus(self, telegram: UserData) -> bool:
-        if self._uncabled or self.balise.kind == "fixed":
+        if self._has_no_cable:
             return False
         owners = self.judge.owners.get(telegram, [])
         return bool(owners) and all(leu and aspect != DEFAULT for leu, _, aspect in owners)
@@ -105,11 +113,11 @@ class FirstLook:
     def _hold(self, fault: str) -> None:
         if fault and not self.fault:
             self.fault = fault
-            self._log()
+            self._log(self.content)
             was_good = self._last and self._last.state == "good"
             how = "is no longer good" if was_good else "has failed a reading"
             self.operator.say(f"Balise {self.balise.serial} {how}. {fault}")
 
-    def _log(self, *, cabled: bool = False) -> None:
-        if trouble := self.keeper.saw(self.balise, self.content, self.fault, cabled=cabled):
+    def _log(self, content: Content, *, cabled: bool = False) -> None:
+        if trouble := self.keeper.saw(self.balise, content, self.fault, cabled=cabled):
             self.operator.say(f"What balise {self.balise.serial} sent is NOT LOGGED: {trouble}")

@@ -5,9 +5,9 @@ from itertools import chain, takewhile
 
 from leubench.base import fold
 from leubench.evidence import Claim
-from leubench.programming._balise_content import clipped
+from leubench.programming._balise_content import Content, clipped
 from leubench.programming._log.conflicts import conflicts
-from leubench.programming._log.entries import minute
+from leubench.programming._log.entries import Seen, minute
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Job, Kind, Place, WorkList, left_unread
 from leubench.telegram import UserData
@@ -86,13 +86,9 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
     for each in [each for each in since_written if each.state == "unproven"][-1:]:
         reason = f"It was broken off on {minute(each.begun.time)}: {each.message}"
         yield Claim(f"An earlier operation on {balise}", "undecided", reason)
-    for seen in [each for each in proof.doubts if not each.content.shows(proof.telegram)][-1:]:
-        reason = f"It sent {seen.content} on {minute(seen.time)}. " + (
-            "That was put down to an LEU's cable, and it has not been verified since."
-            if seen.cabled
-            else "This log has no write since that would explain the change."
-        )
-        yield Claim(f"One reading of {balise}", "undecided", reason)
+    doubts = (each for each in proof.doubts if not each.content.shows(proof.telegram))
+    for seen in {each.content: each for each in doubts}.values():
+        yield Claim(f"One reading of {balise}", "undecided", _doubted(seen))
     if failed := failures(proof):
         first, count = failed[-1], f"{len(failed)} times, first " * (len(failed) > 1)
         reason = (
@@ -100,6 +96,16 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
             f"since. The failure was: {first.message}"
         )
         yield Claim(f"Why {balise} failed before", "undecided", reason)
+
+
+def _doubted(seen: Seen) -> str:
+    if seen.content == Content(steady=False):
+        return f"It was broken off on {minute(seen.time)}, and the balise may have been the cause."
+    return f"It sent {seen.content} on {minute(seen.time)}. " + (
+        "That was put down to an LEU's cable, and it has not been verified since."
+        if seen.cabled
+        else "This log has no write since that would explain the change."
+    )
 
 
 def failures(proof: Operation) -> list[Operation]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from leubench.programming._balise_content import identity, titled
 from leubench.programming._log.history import History, Operation
 from leubench.programming._work_list.jobs import Place
-from leubench.project import DEFAULT, DEFAULT_MARK, FIXED, misnumbered, part_problems
+from leubench.project import DEFAULT, DEFAULT_MARK, FIXED, misnumbered, part_problems, unmarked
 from leubench.telegram import UserData, decode
 
 
@@ -71,7 +71,7 @@ def _sent(each: Operation) -> dict[str, UserData]:
     on_an_leu = each.kind == "transparent" or not Place.named(each.begun.place).group
     if each.kind == "unknown":
         on_an_leu |= any(packet.nid == DEFAULT_MARK for packet in decode(each.telegram).packets)
-    return {DEFAULT if on_an_leu else FIXED: each.telegram}
+    return {DEFAULT: each.telegram} if on_an_leu else {FIXED: unmarked(each.telegram)}
 
 
 def _statements(each: Operation, place: Place) -> Iterator[tuple[Hashable, Hashable]]:

@@ -10,6 +10,8 @@ from leubench.verification._steps import Outcome, Step
 
 UNBROKEN = 0.95
 """The least share of a capture that valid telegrams must fill."""
+_MOST_OTHER_BITS = 200
+"""However long the capture: more than a balise needs to start, and less than any telegram."""
 
 Owner = tuple[str, str, str]
 """LEU, output and aspect; or "", the group, and the number of a fixed balise."""
@@ -174,6 +176,8 @@ def flaws(reading: Reading) -> list[str]:
         found.append("Every bit is inverted, and a train may reject that (SUBSET-036 4.3.4.2).")
     if reading.coverage < UNBROKEN:
         found.append(f"The telegram is interrupted: it fills {reading.coverage:.0%} of the time.")
+    elif reading.other_bits > _MOST_OTHER_BITS:
+        found.append(f"The telegram is interrupted for about {reading.other_bits:,} bits.")
     if broken := sorted({name for shaped in reading.shaped for name in check(shaped)}):
         found.append(f"The shaping breaks SUBSET-036 4.3.2.5: {', '.join(broken)}.")
     return found

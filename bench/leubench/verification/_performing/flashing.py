@@ -30,6 +30,7 @@ def together(readings: Sequence[Reading]) -> Reading:
         signal=any(each.signal for each in readings),
         inverted=any(each.inverted for each in readings),
         taken=None,
+        other_bits=max(each.other_bits for each in readings),
         coverage=min(each.coverage if each.telegrams else 0.0 for each in readings),
     )
 
