@@ -121,7 +121,7 @@ def test_a_balise_that_is_new_to_the_log_gets_no_spotless_paper_after_odd_readin
         desk.run(name, *script)
         desk.run("verify")
     good, told = Desk(read_log(LOG)).paper()
-    assert not good or "no write since" in told
+    assert not good or "no write that" in told
 
 
 def test_a_blank_balise_that_was_read_has_not_failed():
@@ -190,7 +190,7 @@ def test_an_unfinished_line_stands_against_the_balises_that_it_may_concern(bench
 def test_the_third_version_of_the_log_is_read():
     shutil.copy(SAMPLES / "balise-log-v3.jsonl", LOG)
     assert states() == {"B1": "failed", "B2": "good"}
-    assert "no write since" in command("balise", "lookup", "B2").text
+    assert "no write that" in command("balise", "lookup", "B2").text
 
 
 def changed(user, start, bits):
@@ -268,3 +268,18 @@ def test_a_first_look_that_is_broken_off_is_listed():
     assert desk.run("verify", "ok", "error").verdict == "error"
     certified, told = desk.paper()
     assert (certified, "the balise may have been the cause" in told) == (True, True)
+
+
+def test_what_is_odd_about_a_balise_before_its_first_proof_is_listed():
+    for looks, words in [
+        ([("fixed", ["ok", "error"])], "may have been the cause"),
+        ([("transparent", [])], "once said that it is a transparent one"),
+        ([("fixed", []), ("fixed", ["silent"] * 4)], "It sent nothing"),
+    ]:
+        desk = Desk()
+        desk.log.hash = "of a log that exists"
+        for desk.kind, script in looks:
+            desk.run("read", *script)
+        desk.kind = "fixed"
+        desk.run("verify" if "cause" in words else "program")
+        assert words in desk.paper()[1]

@@ -89,6 +89,9 @@ class Content(Stored):
         return "nothing (blank or dead)" if self.steady else "something that was never read"
 
 
+UNREAD = Content(steady=False)
+
+
 def titled(telegram: UserData) -> str:
     if telegram == marker(telegram):
         return "the marker of a write that was not finished"

@@ -7,7 +7,7 @@ happens. The readings that follow belong to an operation that the log already kn
 from dataclasses import dataclass, field
 
 from leubench.base import Consent, Operator, RigError
-from leubench.programming._balise_content import Content, titled
+from leubench.programming._balise_content import UNREAD, Content, titled
 from leubench.programming._balises.log_keeper import LogKeeper, Task
 from leubench.programming._balises.programmer import Equipment
 from leubench.programming._balises.read_back import Proof, content_of
@@ -51,7 +51,7 @@ class FirstLook:
 
     def against(self, seen: Content) -> str:
         """Steady silence speaks only against a balise that is known to hold a telegram."""
-        if not self.readings or (self._from_an_leu() and seen == Content(steady=False)):
+        if not self.readings or (self._from_an_leu() and seen == UNREAD):
             return ""
         if self._known and not seen.shows(self._known):
             return f"It is known to hold {titled(self._known)}, but sends {seen}."
@@ -75,9 +75,9 @@ class FirstLook:
         own, seen = self._own(), self.content
         if self.fault:
             return
+        if (self._known or self.keeper.log.hash) and not self._complete:  # The balise may be why.
+            self._log(UNREAD)
         if not self.readings or seen.shows(self._known):
-            if self._known and not self._complete:  # The balise may be why it was broken off.
-                self._log(Content(steady=False))
             return
         if compared_with and own.steady and not own.shows(compared_with.telegram):
             task = Task("verify", str(compared_with.place), compared_with.telegram)

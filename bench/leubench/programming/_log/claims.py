@@ -5,7 +5,7 @@ from itertools import chain, takewhile
 
 from leubench.base import fold
 from leubench.evidence import Claim
-from leubench.programming._balise_content import Content, clipped
+from leubench.programming._balise_content import UNREAD, clipped
 from leubench.programming._log.conflicts import conflicts
 from leubench.programming._log.entries import Seen, minute
 from leubench.programming._log.history import History, Operation
@@ -86,6 +86,11 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
     for each in [each for each in since_written if each.state == "unproven"][-1:]:
         reason = f"It was broken off on {minute(each.begun.time)}: {each.message}"
         yield Claim(f"An earlier operation on {balise}", "undecided", reason)
+    for kind in {"fixed", "transparent"} & {each.kind for each in proof.doubts} - {proof.kind}:
+        if proof.kind != "unknown":
+            yield Claim(
+                f"The type of {balise}", "undecided", f"It once said that it is a {kind} one."
+            )
     doubts = (each for each in proof.doubts if not each.content.shows(proof.telegram))
     for seen in {each.content: each for each in doubts}.values():
         yield Claim(f"One reading of {balise}", "undecided", _doubted(seen))
@@ -99,12 +104,12 @@ def limits_of(proof: Operation, needed: Kind | None = None) -> Iterator[Claim]:
 
 
 def _doubted(seen: Seen) -> str:
-    if seen.content == Content(steady=False):
+    if seen.content == UNREAD:
         return f"It was broken off on {minute(seen.time)}, and the balise may have been the cause."
     return f"It sent {seen.content} on {minute(seen.time)}. " + (
         "That was put down to an LEU's cable, and it has not been verified since."
         if seen.cabled
-        else "This log has no write since that would explain the change."
+        else "This log has no write that would explain the change."
     )
 
 

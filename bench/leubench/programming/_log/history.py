@@ -12,7 +12,7 @@ from typing import Literal
 
 from leubench import evidence
 from leubench.evidence import Claim, Result, decide
-from leubench.programming._balise_content import Content, clipped, marker
+from leubench.programming._balise_content import UNREAD, clipped, marker
 from leubench.programming._log.entries import Begun, Ended, Entry, Lost, Seen, minute
 from leubench.programming._log.torn import Torn
 from leubench.programming._work_list.jobs import Job, Kind
@@ -198,9 +198,14 @@ class History:
 
     def _begin(self, begun: Begun) -> Operation:
         key = (begun.serial, begun.simulated)
-        # A write explains other content, and a new reading shows whether a cable was the cause.
-        kept = self._doubts.get(key, []) if begun.action not in _WRITES else []
-        doubts = self._doubts[key] = [each for each in kept if not each.cabled]
+        # A new reading shows whether a cable was the cause. A write explains other content, but
+        # not that content or type had changed before it.
+        doubts = [each for each in self._doubts.get(key, []) if not each.cabled]
+        contents = {each.content for each in doubts} - {UNREAD}
+        kinds = {begun.kind, *(each.kind for each in doubts)} - {"unknown"}
+        if begun.action in _WRITES and len(contents) < 2 and len(kinds) < 2:
+            doubts = []
+        self._doubts[key] = doubts
         losses = sum(each.concerns(begun.serial) for each in self.losses)
         self._latest[key] = Operation(begun, self._latest.get(key), losses, doubts)
         self.operations.append(self._latest[key])
@@ -244,7 +249,7 @@ class History:
                 self._doubt(last, f"{_LOST} {_REWRITE}", action="recover", **changes)
 
     def _doubt(self, like: Operation, message: str, **changes: str) -> None:
-        begun = like.begun.model_copy(update={**changes, "before": Content(steady=False)})
+        begun = like.begun.model_copy(update={**changes, "before": UNREAD})
         ended = Ended(serial=begun.serial, time=begun.time, verdict="error", message=message)
         self._begin(begun).close(ended)
 
