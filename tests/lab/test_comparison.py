@@ -150,3 +150,22 @@ def test_a_baseline_is_whole_finished_and_never_overwritten():
     record.write_bytes(b"".join((SAMPLES / "record-v1.jsonl").read_bytes().splitlines(True)[:-1]))
     with pytest.raises(InputError, match="without a verdict"):
         keep_baseline(record, Path("other"), None)
+
+
+def on_two_rigs(left, right):
+    reference = side(left)
+    reference.run.attempts.clear()
+    for rig, outcome in (("left", left), ("right", right)):
+        reference.run.add(Attempt(step=0, time="", seconds=0, outcome=outcome, rig=rig))
+    return reference
+
+
+def test_a_drift_counts_on_whichever_rig_it_is():
+    old = on_two_rigs(level(15), level(17))
+    assert compared(old, on_two_rigs(level(15), level(17))).conclusion()[0] == "same"
+    assert compared(old, on_two_rigs(level(15), level(15))).conclusion()[0] == "different"
+
+
+def test_what_one_rig_leaves_open_is_not_closed_by_another():
+    unsure = sent(STOP, "pass", duration("switching_time", 20, 120, "ms", 100))
+    assert "switching_time" in str(on_two_rigs(timed(20, 30), unsure).run.decided().not_covered)

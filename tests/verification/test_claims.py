@@ -424,3 +424,9 @@ def test_a_reading_of_a_power_cycle_stands_though_the_next_is_declined():
 def test_a_power_cycle_that_is_read_on_the_cable_says_nothing_of_the_balise():
     run = leubench.verify(TABLE, rig=LINK, plan="power", out="run")
     assert "Only the LEU's end of the cable was read" in str(run.not_covered)
+
+
+def test_a_run_that_is_resumed_on_a_blinder_rig_says_so():
+    assert command("verify", TABLE, "--rig=virtual", "--fault=board-dies", "--out=run").status == 3
+    done = command("verify", TABLE, f"--rig={LINK}", "--resume=run")
+    assert (done.status, "not measured for every aspect" in done.text) == (0, True)

@@ -54,6 +54,7 @@ def signal_claims(results: Results) -> Iterator[Claim]:
     gaps: dict[Claim, tuple[dict[str, None], dict[str, None]]] = {}
     measured: dict[str, bool] = {}
     beyond_cable: dict[str, bool] = {}
+    unmeasured: dict[str, None] = {}
     worded: dict[Claim, None] = {}
     for step, outcome in results:
         if outcome.verdict != "pass":
@@ -66,6 +67,8 @@ def signal_claims(results: Results) -> Iterator[Claim]:
             # A reader of bits measures a switching time and counts separating bits, but no more.
             electrical = any(each.name.endswith("_rate") for each in outcome.measurements)
             measured[place] = measured.get(place, False) or electrical
+            if (step.part, step.action) == ("aspects", "show") and not electrical:
+                unmeasured[place] = None
             if step.action in ("show", "cut", "unpower", "recover", "supply"):
                 beyond_cable[place] = beyond_cable.get(place, False) or not outcome.on_cable
         for claim in _left_open(outcome):
@@ -80,6 +83,9 @@ def signal_claims(results: Results) -> Iterator[Claim]:
         yield Claim(f"The balise or loop on {some(ends, ', ')}", reason=reason)
     if blind := [place for place in measured if not measured[place]]:
         yield Claim(f"The electrical signal at {some(blind, ', ')}", reason="It was not measured.")
+    if partly := [place for place in unmeasured if measured[place]]:
+        reason = "It was not measured for every aspect."
+        yield Claim(f"The electrical signal at {some(partly, ', ')}", reason=reason)
 
 
 def _left_open(outcome: Outcome) -> Iterator[Claim]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from leubench.evidence import Claim, Result, Verdict, decide, some, told
 from leubench.verification._claims import signal_claims, step_claims, unjudged_limits
@@ -40,6 +41,18 @@ class Run:
 
     def outcome(self, index: int) -> Outcome:
         """What stands after all attempts. Each rig has an LEU of its own, so the worst counts."""
+        return max(self._standing(index).values(), key=_gravity, default=_NOT_REACHED)
+
+    def results_by_rig(self) -> dict[str, list[tuple[Step, Outcome]]]:
+        """For each rig that did steps which another did too. Otherwise all are under no name."""
+        standing, results = [self._standing(i) for i in range(len(self.steps))], self.results()
+        rigs = sorted({rig for each in standing if len(each) > 1 for rig in each}) or [""]
+        return {
+            rig: [(s, own.get(rig, o)) for (s, o), own in zip(results, standing, strict=True)]
+            for rig in rigs
+        }
+
+    def _standing(self, index: int) -> dict[str, Outcome]:
         standing: dict[str, Outcome] = {}
         lenient = len(attempts := self.attempts.get(index, ())) > 1 and self.by_first_rules
         for attempt in attempts:
@@ -51,7 +64,7 @@ class Run:
                 else:
                     stays = _outlasts(old, attempt, self.steps[index])
                 standing[rig] = old if stays else attempt.outcome
-        return max(standing.values(), key=_gravity, default=_NOT_REACHED)
+        return standing
 
     def rig_of(self, index: int) -> str:
         """The rig on which the outcome that counts was found, where the record names rigs."""
@@ -97,7 +110,8 @@ class Run:
         )
         for (rig, why, essential), count in missed.items():
             yield Claim(f"Not tested on {rig}: {count} steps", reason=why, essential=essential)
-        for claim in signal_claims(results):
+        on_any_rig = (c for each in self.results_by_rig().values() for c in signal_claims(each))
+        for claim in dict.fromkeys(on_any_rig):
             if not self.by_first_rules:
                 yield claim
             elif claim.state != "refuted":
@@ -131,7 +145,7 @@ class Run:
         if verdict.result == "error":
             return "error", f"The run is incomplete: {grounds or 'no step could be tested.'}"
         rest = f"; {counts['not tested']} could not be tested" * bool(counts["not tested"])
-        limits = ", ".join(unjudged_limits(self.results()))
+        limits = ", ".join(unjudged_limits(list(chain(*self.results_by_rig().values()))))
         passed = f"{counts['pass']} of {len(self.steps)} steps passed{rest}."
         return "pass", passed + f" Not judged against the project's limit: {limits}." * bool(limits)
 

@@ -1,7 +1,7 @@
 """What differs between two runs. Only a step that both have judged can be the same."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Literal
 
@@ -13,7 +13,6 @@ from leubench.verification import (
     Effect,
     FieldChange,
     Outcome,
-    Run,
     Step,
     field_changes,
     not_tested,
@@ -145,31 +144,38 @@ class Comparison:
 def compare(
     old: Reference, new: Reference, tolerances: Mapping[str, Tolerance], layouts: Layouts
 ) -> Comparison:
-    result, before, after = Comparison(old, new), _by_step(old.run), _by_step(new.run)
-    both = []
+    result = Comparison(old, new)
+    before, after = _by_step(old.run.results()), _by_step(new.run.results())
     for step in after | before:
         pair = _pair(step, before.get(step, _ABSENT), after.get(step, _ABSENT), layouts)
         match pair.judged:
-            case (True, True):
-                both.append((step, pair.old, pair.new))
             case (True, False):
                 result.only_old.append(pair)
             case (False, True):
                 result.only_new.append(pair)
-            case _:
+            case (False, False):
                 result.neither.append(pair)
         if pair.telegram_changed or (all(pair.judged) and pair.old.verdict != pair.new.verdict):
             result.changed.append(pair)
         elif all(pair.judged):
             result.same.append(pair)
     result.changed.sort(key=lambda pair: pair.effect != "less restrictive")
-    result.drifts = list(drifts(both, tolerances))
+    earlier = old.run.results_by_rig()
+    for rig, results in new.run.results_by_rig().items():
+        was = _by_step(earlier[rig]) if rig in earlier else before
+        both = [
+            (step, was[step], now)
+            for step, now in _by_step(results).items()
+            if now.verdict in _JUDGED and was.get(step, _ABSENT).verdict in _JUDGED
+        ]
+        on = f" on {rig}" * bool(rig)
+        result.drifts += [replace(each, place=each.place + on) for each in drifts(both, tolerances)]
     return result
 
 
-def _by_step(run: Run) -> dict[Step, Outcome]:
+def _by_step(results: Iterable[tuple[Step, Outcome]]) -> dict[Step, Outcome]:
     """A step is the same in two runs if it does the same, whatever it expected."""
-    return {step.model_copy(update={"expected": None}): outcome for step, outcome in run.results()}
+    return {step.model_copy(update={"expected": None}): outcome for step, outcome in results}
 
 
 def _counterparts(step: Step, old: Outcome, new: Outcome) -> list[tuple[UserData, UserData]]:
