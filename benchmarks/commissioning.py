@@ -64,7 +64,8 @@ def trial(seed: int, faulty: bool) -> tuple[str, str, str]:
 def step_cost(readers: str, steps: int) -> str:
     """The processor time of the bench's own thread: no waiting, and none of the emulation."""
     with tempfile.TemporaryDirectory() as name:
-        project = random_project(random.Random(1), Path(name), (steps - 1).bit_length(), False)
+        inputs = (steps - 1).bit_length()
+        project = random_project(random.Random(1), Path(name), inputs, False, outputs=2)
         with VirtualRig(project, options={"readers": readers}) as rig:
             began, own = time.perf_counter(), time.thread_time()
             run = verify(project, rig, "patterns", Path(name))

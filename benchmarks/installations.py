@@ -37,6 +37,7 @@ def random_project(
     *,
     shared: bool = True,
     leus: str = "A",
+    outputs: int = 0,
 ) -> Project:
     """Random user bits. With `shared`, several aspects have one telegram, as in real data."""
     lamps = [f"lamp{number}" for number in range(inputs)]
@@ -45,7 +46,7 @@ def random_project(
     patterns |= {LampPattern(flashing=frozenset(lamps[:1]))} if flashing else set()
     aspects = {f"aspect{n}": text for n, text in enumerate(sorted(map(str, patterns)))}
     lines = ["leu,aspect,lamps,output,telegram"]
-    for leu, output in product(leus, range(1, rng.choice((1, 1, 2)) + 1)):
+    for leu, output in product(leus, range(1, (outputs or rng.choice((1, 1, 2))) + 1)):
         size = rng.choice((210, 830))
         pool = [UserData(f"{rng.getrandbits(size):0{size}b}").hex for _ in range(len(aspects) + 2)]
         for name, text in (aspects | {"fault": "", "default": ""}).items():

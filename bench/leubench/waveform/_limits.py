@@ -186,8 +186,8 @@ def too_coarse(rate: float, needed: float) -> str:
 
 
 UNMEASURED = {
-    "c1_rate": "On Interface C: C6 in each single period and its higher harmonics, the edges at "
-    "the start of a bit, return loss and C4",
+    "c1_rate": "On Interface C: C6 in each single period and its higher harmonics, each single "
+    "edge and those at the start of a bit, return loss and C4",
     "air_rate": "In the air gap: MTIE, amplitude jitter, bandwidth, start-up and field strength",
 }
 """By the quantity that shows which interface was measured."""
