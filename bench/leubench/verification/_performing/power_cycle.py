@@ -79,10 +79,11 @@ def _harmful(
     own = judge.project.leus[step.leu].outputs[output].telegrams
     here, expected = step.model_copy(update={"output": output}), own[step.aspect]
     for telegram in sent:
-        unknown_default = (
-            DEFAULT not in own and telegram in resting and telegram not in own.values()
-        )
-        if not unknown_default and not is_harmless(judge, here, telegram, [expected]):
+        # Whether a default telegram is well designed is for `check` to say.
+        is_default = telegram == own[DEFAULT] if DEFAULT in own else telegram not in own.values()
+        if not (is_default and telegram in resting) and not is_harmless(
+            judge, here, telegram, [expected]
+        ):
             where = f" on output {output}" * (output != step.output)
             message = f"During the power cycle, a telegram{where} is {judge.name(telegram, here)}."
             return judge.mismatch(observed(Reading((telegram,))), expected, telegram, message)
