@@ -31,12 +31,13 @@ def pytest_seconds(folder: Path, *arguments: str) -> float:
 
 
 def rigs(folder: Path, project: Path) -> None:
-    """A project's full plan, from pytest's start to its end."""
+    """A project's full plan without crosstalk, from pytest's start to its end."""
+    plan = "aspects,patterns,flashing,changes,cut-off,power,groups,loops"
     seconds, verdicts = {}, {}
     for count in (1, 4):
         seconds[count] = pytest_seconds(
             folder,
-            *("--pyargs", "leubench.suite", "--leubench-plan=full", f"--leubench-out={count}"),
+            *("--pyargs", "leubench.suite", f"--leubench-plan={plan}", f"--leubench-out={count}"),
             f"--leubench-project={project.resolve()}",
             "--leubench-rig=virtual:readers=bench-link,delays=realistic",
             *(("-n", str(count), "--dist=worksteal") if count > 1 else ()),

@@ -99,10 +99,10 @@ def main() -> None:
             command = ["capture", str(path), "--interface", interface, "--json"]
             command += write(path, interface, rate, count)
             wall, cpu, _ = min(run("-m", "leubench", *command) for _ in range(3))
-            peaks = [f"{int(run('-c', TRACED, *command)[2]) / 1e6:.0f} MB", ""]
+            peaks = [f"{int(run('-c', TRACED, *command)[2].split()[-1]) / 1e6:.0f} MB", ""]
             if suffix == "wav":
                 write(path, interface, rate, 10 * count)
-                peaks[1] = f"{int(run('-c', TRACED, *command)[2]) / 1e6:.0f} MB"
+                peaks[1] = f"{int(run('-c', TRACED, *command)[2].split()[-1]) / 1e6:.0f} MB"
             kind = "CSV with times" if suffix == "timed.csv" else suffix.upper()
             cells = [interface, f"{rate / 1e6:g}", kind, f"{wall:.2f} s", f"{cpu:.2f} s"]
             print("|", " | ".join([*cells, *peaks]), "|", flush=True)

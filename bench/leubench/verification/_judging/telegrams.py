@@ -1,6 +1,6 @@
 """From what a reader saw to a verdict on one step."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from leubench.project import DEFAULT, FAULT, Project, announced_keys
 from leubench.rig import Reading
@@ -167,6 +167,7 @@ class Judge:
 _IDENTITY = ("NID_C", "NID_BG", "N_PIG")
 _SILENT = "The output is silent. If the reader is connected, the LEU or balise sends nothing."
 _GARBLED = "There is a signal, but no valid telegram in it."
+_broken_by = lru_cache(maxsize=256)(check)
 
 
 def flaws(reading: Reading) -> list[str]:
@@ -178,6 +179,6 @@ def flaws(reading: Reading) -> list[str]:
         found.append(f"The telegram is interrupted: it fills {reading.coverage:.0%} of the time.")
     elif reading.other_bits > _MOST_OTHER_BITS:
         found.append(f"The telegram is interrupted for about {reading.other_bits:,} bits.")
-    if broken := sorted({name for shaped in reading.shaped for name in check(shaped)}):
+    if broken := sorted({name for shaped in reading.shaped for name in _broken_by(shaped)}):
         found.append(f"The shaping breaks SUBSET-036 4.3.2.5: {', '.join(broken)}.")
     return found
