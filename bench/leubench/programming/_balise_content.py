@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from leubench.base import MAX_NAME
 from leubench.evidence import Stored, StoredData, StoredShaped
-from leubench.project import Address, address_of, fingerprint, header_of
+from leubench.project import Address, address_of, fingerprint, header_of, with_packets
 from leubench.rig import Reading
 from leubench.telegram import Layouts, UserData
 from leubench.verification import field_changes
 
-_COUNTER, _HEADER_BITS = slice(17, 25), 50
+_COUNTER = slice(17, 25)
 _FITS_NO_MESSAGE, _END = f"{254:08b}", f"{255:08b}"
 _MARKER_FILL = "0110" * 8
 
@@ -30,8 +30,8 @@ def marker(telegram: UserData) -> UserData:
     It has no packet and M_MCOUNT 254: left in a balise, it makes a train reject the group.
     """
     bits = telegram.bits
-    header = bits[: _COUNTER.start] + _FITS_NO_MESSAGE + bits[_COUNTER.stop : _HEADER_BITS]
-    return UserData((header + _END + _MARKER_FILL).ljust(len(bits), "1"))
+    recounted = UserData(bits[: _COUNTER.start] + _FITS_NO_MESSAGE + bits[_COUNTER.stop :])
+    return with_packets(recounted, [_END, _MARKER_FILL])
 
 
 def changes(old: UserData, new: UserData, layouts: Layouts) -> list[str]:

@@ -82,7 +82,8 @@ def export_project(
         raise Refused("\n".join([*problems, "The data fails its checks, so nothing was written."]))
     for name, data in as_files(items, spelling, shaped=shaped).items():
         write_file(out / name, data)
-    gaps = [place for place in work.gaps if place.leu in {leu.id for leu in leus}]
+    chosen = {leu.id for leu in leus}
+    gaps = [place for place in work.gaps if place.leu in chosen]
     lacking = [f"No file for {place}: the project gives it no default telegram." for place in gaps]
     groups = {item.cells["group"] for item in items}
     absent = [place for place in work.missing if place.group in groups]

@@ -6,7 +6,6 @@ from leubench.base import door
 
 if TYPE_CHECKING:
     from leubench.project._consistency import (
-        DEFAULT_MARK,
         all_telegrams,
         announced_keys,
         group_problems,
@@ -15,12 +14,13 @@ if TYPE_CHECKING:
         unmarked,
     )
     from leubench.project._header_checks import header_problems, misnumbered, part_problems
-    from leubench.project._headers import Address, address_of, fingerprint, header_of
+    from leubench.project._headers import Address, address_of, fingerprint, header_of, with_packets
     from leubench.project._lamps import DARK, LampPattern
     from leubench.project._leu_table import LeuTable, table_of
     from leubench.project._load import load_project, load_unless_bare, load_waivers
     from leubench.project._model import (
         DEFAULT,
+        DEFAULT_MARK,
         FAULT,
         FIXED,
         RESERVED,

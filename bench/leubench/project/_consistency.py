@@ -10,11 +10,10 @@ from leubench.project._header_checks import (
     misplaced,
 )
 from leubench.project._headers import with_packets
-from leubench.project._model import DEFAULT, RESERVED, Balise, Group, Project
+from leubench.project._model import DEFAULT, DEFAULT_MARK, RESERVED, Balise, Group, Project
 from leubench.telegram import UserData, check_group, decode
 
 LOOP_ANNOUNCEMENT = 134
-DEFAULT_MARK = 254
 
 
 def group_problems(

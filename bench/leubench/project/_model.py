@@ -16,6 +16,8 @@ FAULT = "fault"
 DEFAULT = "default"
 RESERVED = (FAULT, DEFAULT)
 FIXED = "fixed"
+DEFAULT_MARK = 254
+"""The packet that marks a default telegram."""
 """Stands in the place of an aspect for the one telegram of a fixed balise."""
 
 SignalKind = Literal["main", "distant", "combined", "other"]

@@ -41,14 +41,17 @@ class Run:
 
     def outcome(self, index: int) -> Outcome:
         """What stands after all attempts. Each rig has an LEU of its own, so the worst counts."""
-        return max(self._standing(index).values(), key=_gravity, default=_NOT_REACHED)
+        return _worst(self._standing(index))
 
     def results_by_rig(self) -> dict[str, list[tuple[Step, Outcome]]]:
         """For each rig that did steps which another did too. Otherwise all are under no name."""
-        standing, results = [self._standing(i) for i in range(len(self.steps))], self.results()
+        standing = [self._standing(index) for index in range(len(self.steps))]
         rigs = sorted({rig for each in standing if len(each) > 1 for rig in each}) or [""]
         return {
-            rig: [(s, own.get(rig, o)) for (s, o), own in zip(results, standing, strict=True)]
+            rig: [
+                (s, own.get(rig) or _worst(own))
+                for s, own in zip(self.steps, standing, strict=True)
+            ]
             for rig in rigs
         }
 
@@ -156,6 +159,10 @@ def _is_judged(outcome: Outcome) -> bool:
 
 def _gravity(outcome: Outcome) -> int:
     return 2 if outcome.doubtful else ("not tested", "pass", "error", "fail").index(outcome.verdict)
+
+
+def _worst(standing: dict[str, Outcome]) -> Outcome:
+    return max(standing.values(), key=_gravity, default=_NOT_REACHED)
 
 
 def _outlasts(old: Outcome, attempt: Attempt, step: Step) -> bool:

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from leubench.project import LampPattern, Leu
+from leubench.project import DEFAULT_MARK, LampPattern, Leu
 from leubench.telegram import Layouts, Telegram, UserData, decode, diff
 from leubench.verification._steps import Effect, FieldChange
-
-_DEFAULT_PACKET = 254
 
 
 def field_changes(expected: UserData, read: UserData, layouts: Layouts) -> tuple[FieldChange, ...]:
@@ -28,7 +26,7 @@ def _only_stops(expected: Telegram, read: Telegram) -> bool:
     stopped = _stops(read) - _stops(expected)
 
     def others(telegram: Telegram) -> list[str]:
-        directed = (p for p in telegram.packets if p.nid != _DEFAULT_PACKET)
+        directed = (p for p in telegram.packets if p.nid != DEFAULT_MARK)
         return [p.bits for p in directed if p.values.get("Q_DIR") not in stopped]
 
     return bool(stopped) and not read.problems and others(read) == others(expected)

@@ -8,7 +8,7 @@ from itertools import product
 
 from leubench.base import InputError, fold, quote, tidy
 from leubench.project._lamps import DARK
-from leubench.project._model import DEFAULT, Aspect, Balise, Group, Leu, Output
+from leubench.project._model import DEFAULT, DEFAULT_MARK, Aspect, Balise, Group, Leu, Output
 from leubench.project._readers.folders.archive import Member
 from leubench.project._readers.groups import MAX_BALISES
 from leubench.project._readers.imx.container import read_design
@@ -18,7 +18,6 @@ from leubench.project._readers.source_entry import Context
 from leubench.telegram import UserData, decode
 
 _WANTED = {"BaliseGroup", "ErtmsBaliseGroup", "Telegram", "SignalAspect"}
-_DEFAULT_PACKET = 254
 
 
 def read_imx(members: list[Member], context: Context) -> tuple[dict[str, Leu], dict[str, Group]]:
@@ -153,7 +152,7 @@ class _Design:
         sent: dict[str, UserData] = {}
         for element in elements:
             telegram, aspect = self._packed(title, header, element), self._condition(element)
-            if not aspect and all(p.nid != _DEFAULT_PACKET for p in decode(telegram).packets):
+            if not aspect and all(p.nid != DEFAULT_MARK for p in decode(telegram).packets):
                 raise Unusable("a telegram has neither a condition nor packet 254 (default)")
             if sent.setdefault(aspect or DEFAULT, telegram) != telegram:
                 raise Unusable(f"it has two telegrams for {quote(aspect or DEFAULT)}")
